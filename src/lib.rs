@@ -1,0 +1,8 @@
+//! A device driver for every troff.
+
+mod error;
+pub mod reader;
+mod text;
+
+pub use error::{Error, ErrorKind, Place, Result, Warning, Warnings};
+pub use reader::Input;
