@@ -1,6 +1,7 @@
 //! A device driver for every troff.
 
 mod error;
+pub mod makeup;
 pub mod reader;
 mod text;
 

@@ -1,0 +1,493 @@
+//! Reads a run of troff into the galley.
+
+use std::mem::take;
+use std::sync::Arc;
+
+use super::floats::Unplaced;
+use super::groups::Group;
+use super::stack::{Stack, add_penalty};
+use super::{FORCED, Galley, Layout, Row, STREAM, TIED, Tag, Titles, VBox};
+use crate::error::{Error, Place, Result, Warnings, quoted};
+use crate::makeup::glue::{Gap, Glue, Len};
+use crate::makeup::protocol::{self, Directive, Rerun};
+use crate::makeup::slug::{Cut, Cutter, Picture};
+use crate::makeup::{Method, Options};
+use crate::reader::Command;
+use crate::text::decode;
+
+/// Turns commands into rows.
+pub struct Builder {
+    pub galley: Galley,
+    pub cutter: Cutter,
+    /// The top titles and the bottom titles.
+    pub titles: [Titles; 2],
+    pub rerun: Rerun,
+    /// Whether any paragraph has variants.
+    pub varied: bool,
+    /// The height of the vboxes in the galley's stream, from its start.
+    pub settled: Len,
+    /// The most columns that any of them is set in.
+    pub most_columns: usize,
+    /// The list that lines go to; the groups hold the ones that it interrupts.
+    pub(super) stack: Stack,
+    pub(super) groups: Vec<Group>,
+    pub(super) unplaced: Vec<Unplaced>,
+    pub(super) separator: Option<Arc<[Row]>>,
+    /// How many rows the stream may hold before some are handed on.
+    settle_at: usize,
+    pub(super) serial: u64,
+    pub(super) floats: u64,
+    /// The lowest point of the galley's page that is accounted for, and the last baseline.
+    pub(super) low: Len,
+    pub(super) previous: Len,
+    /// Whether the space that comes next belongs to a picture above it.
+    picture_above: bool,
+    hyphenated: bool,
+    /// Commands from within the current line, which take effect after it.
+    deferred: Vec<Vec<u8>>,
+    /// Whether the current line is there only to carry commands.
+    carrier: bool,
+    /// Whether the last command opened a float, so that another adds goals to it.
+    pub(super) adding_goals: bool,
+    new_band: bool,
+    stream_columns: (usize, Len),
+    /// Which of NP, FO and PL have come; only the first of each counts.
+    margins: [bool; 3],
+    pub(super) method: Method,
+    fixed: (Option<u8>, Option<u8>),
+    pub(super) file: Arc<str>,
+    pub(super) line: u64,
+    pub(super) source: Option<Place>,
+    pub(super) warnings: Warnings,
+}
+
+impl Builder {
+    pub fn new(file: &Arc<str>, per_inch: Len, options: &Options, warnings: &Warnings) -> Self {
+        let layout = Layout {
+            per_inch,
+            top: per_inch,
+            bottom: 10 * per_inch,
+            paper: None,
+            min_full: options.min_full.unwrap_or(90).into(),
+            left_share: options.left_share.map(Len::from),
+            warn_short: options.warn_short,
+            columns: 1,
+            offset: 0,
+            band: 0,
+            top_skip: 0,
+            max_depth: 0,
+            line: 0,
+            classes: Default::default(),
+        };
+        Self {
+            galley: Galley { lists: Default::default(), layout: Arc::new(layout) },
+            cutter: Cutter::default(),
+            titles: Default::default(),
+            rerun: Rerun::No,
+            varied: false,
+            settled: 0,
+            most_columns: 1,
+            stack: Stack::default(),
+            groups: Vec::new(),
+            unplaced: Vec::new(),
+            separator: None,
+            settle_at: 0,
+            serial: 0,
+            floats: 0,
+            low: 0,
+            previous: 0,
+            picture_above: false,
+            hyphenated: false,
+            deferred: Vec::new(),
+            carrier: false,
+            adding_goals: false,
+            new_band: false,
+            stream_columns: (1, 0),
+            margins: [false; 3],
+            method: options.method,
+            fixed: (options.min_full, options.left_share),
+            file: file.clone(),
+            line: 0,
+            source: None,
+            warnings: warnings.clone(),
+        }
+    }
+
+    /// Takes a command from between `x init` and `x trailer`.
+    pub fn command(&mut self, command: Command<'_>, line: u64) -> Result<()> {
+        self.line = line;
+        match command {
+            Command::Control(control) if protocol::is_directive(control) => self.control(control),
+            Command::Page(_) => {
+                self.end_line()?;
+                self.cutter.page();
+                self.restart(0);
+                Ok(())
+            }
+            _ => match self.cutter.command(command, line)? {
+                Some(cut) => self.cut(cut),
+                None => Ok(()),
+            },
+        }
+    }
+
+    /// Closes whatever is open, and puts all that is left into the galley.
+    pub fn finish(&mut self) -> Result<()> {
+        self.end_line()?;
+        while let Some(group) = self.groups.last() {
+            self.warnings.warn(Some(group.place.clone()), "a group that starts here has no END");
+            self.end_group()?;
+        }
+        self.end_paragraph();
+        self.attach_leftovers();
+        self.settle(self.stack.rows.len());
+        Ok(())
+    }
+
+    pub(super) fn place(&self) -> Place {
+        self.source.clone().unwrap_or_else(|| Place::new(self.file.clone(), self.line))
+    }
+
+    pub(super) fn warn(&self, message: impl Into<String>) {
+        self.warnings.warn(Some(self.place()), message);
+    }
+
+    fn end_line(&mut self) -> Result<()> {
+        self.cutter.finish(self.line).map_or(Ok(()), |cut| self.cut(cut))
+    }
+
+    /// Measures from `v` on, with no regard for what lies above it.
+    pub(super) fn restart(&mut self, v: Len) {
+        (self.low, self.previous, self.picture_above) = (v, v, false);
+        self.stack.floor = self.stack.rows.len();
+    }
+
+    fn control(&mut self, control: &[u8]) -> Result<()> {
+        let directive = Directive::parse(control)?;
+        let tag = match directive {
+            Directive::Message(text) => Some(Tag::Message(text.into())),
+            Directive::Coord(text) => Some(Tag::Coord(text.into())),
+            Directive::Mark(text) => Some(Tag::Mark(text.into())),
+            Directive::Cite { label, weights } => Some(Tag::Cite { label: label.into(), weights }),
+            Directive::Sync(number) => Some(Tag::Sync(number)),
+            _ => None,
+        };
+        self.carrier |= self.cutter.in_line() && !self.cutter.unmarked;
+        if tag.is_none() && self.cutter.inked() {
+            if !self.cutter.unmarked {
+                self.deferred.push(control.to_vec());
+                return Ok(());
+            }
+            self.end_line()?;
+        }
+        if let Some((line, file)) = protocol::source(control) {
+            let known = self.source.take().map(|place| place.file);
+            let same = known.filter(|name| name.as_bytes() == file);
+            self.source = Some(Place::new(same.unwrap_or_else(|| decode(file).into()), line));
+        }
+        match tag {
+            Some(tag) => self.stack.pending.tags.push(tag),
+            None => self.directive(directive, control)?,
+        }
+        Ok(())
+    }
+
+    fn directive(&mut self, directive: Directive<'_>, control: &[u8]) -> Result<()> {
+        let adding_goals = take(&mut self.adding_goals);
+        let outermost = self.groups.is_empty();
+        match directive {
+            Directive::Space { glue, given } => self.space(glue, given),
+            Directive::Stream(stream) => {
+                self.end_paragraph();
+                self.stack.stream = Some(stream).filter(|_| !self.in_table());
+            }
+            Directive::Need(need) if outermost => {
+                let need = need.clamp(0, self.galley.layout.height());
+                let rest = self.stack.need;
+                self.stack.need = if rest > 0 { rest.max(need) } else { rest.min(-need) };
+            }
+            Directive::Penalty(penalty) if penalty > FORCED || outermost => {
+                if penalty == FORCED {
+                    self.stack.floor = self.stack.rows.len();
+                }
+                let pending = &mut self.stack.pending;
+                // Infinite stretch above a penalty stays on the page if the break is taken.
+                pending.ragged |= pending.gap.glue.order > 0;
+                pending.penalty = Some(match pending.penalty {
+                    Some(other) if other.max(penalty) == TIED && other.min(penalty) > FORCED => {
+                        TIED
+                    }
+                    other => other.map_or(penalty, |other| other.min(penalty)),
+                });
+            }
+            Directive::Break if outermost => {
+                self.end_paragraph();
+                if !self.stack.pending.eject {
+                    self.stack.attach_leftovers();
+                }
+                self.stack.floor = self.stack.rows.len();
+                let pending = &mut self.stack.pending;
+                (pending.penalty, pending.gap) = (Some(FORCED), Gap::default());
+                (pending.eject, pending.ragged) = (true, true);
+            }
+            Directive::Flush if outermost => {
+                self.end_paragraph();
+                self.stack.floor = self.stack.rows.len();
+                self.stack.pending.flush = true;
+            }
+            Directive::FreezeColumns if outermost => self.new_band = true,
+            Directive::Columns { count, offset } => {
+                let layout = Arc::make_mut(&mut self.galley.layout);
+                (layout.columns, layout.offset) = (count, if count > 1 { offset } else { 0 });
+            }
+            Directive::Parameter(name, value) => self.parameter(name, value, control)?,
+            Directive::Block { top, bottom, paper } => {
+                let layout = Arc::make_mut(&mut self.galley.layout);
+                (layout.top, layout.bottom, layout.paper) = (top, bottom, Some(paper));
+                self.margins = [true; 3];
+                self.check_margins()?;
+            }
+            Directive::Class(number, class) => {
+                Arc::make_mut(&mut self.galley.layout).classes[number] = class;
+            }
+            Directive::Origin(v) => self.restart(v),
+            Directive::Depth(v) if !self.in_title() => self.reach(v),
+            Directive::Lid => self.stack.rows.last_mut().into_iter().for_each(|row| row.lid = true),
+            Directive::Rerun(rerun) => self.rerun = self.rerun.max(rerun),
+            Directive::Break | Directive::Penalty(_) => {
+                self.warn("a forced break inside a keep, table or float has no effect");
+            }
+            Directive::Unknown => self.unknown(control),
+            other => return self.group_directive(other, adding_goals),
+        }
+        Ok(())
+    }
+
+    fn unknown(&self, control: &[u8]) {
+        self.warn(format!("page makeup has no command {}; see tympan-galley(5)", quoted(control)));
+    }
+
+    fn parameter(&mut self, name: &[u8], value: Len, control: &[u8]) -> Result<()> {
+        if let Some(which) = [b"NP", b"FO", b"PL"].iter().position(|&margin| margin == name)
+            && std::mem::replace(&mut self.margins[which], true)
+        {
+            return Ok(());
+        }
+        let layout = Arc::make_mut(&mut self.galley.layout);
+        match name {
+            b"NP" => layout.top = value,
+            b"FO" => layout.bottom = value,
+            b"PL" => layout.paper = Some(value),
+            b"MF" => layout.min_full = self.fixed.0.map_or(value.clamp(0, 100), Len::from),
+            b"CT" => layout.left_share = Some(self.fixed.1.map_or(value.clamp(0, 100), Len::from)),
+            b"WARN" => layout.warn_short |= value != 0,
+            b"TS" => layout.top_skip = value.max(0),
+            b"MD" => layout.max_depth = value.max(0),
+            b"VS" => layout.line = value.max(0),
+            b"DBG" => {}
+            _ => self.unknown(control),
+        }
+        if self.margins[0] && self.margins[1] { self.check_margins() } else { Ok(()) }
+    }
+
+    fn check_margins(&self) -> Result<()> {
+        let Layout { top, bottom, .. } = *self.galley.layout;
+        if top < bottom {
+            return Ok(());
+        }
+        let cause = format!(
+            "the text block has no height: its top is at {top} and its bottom at {bottom}; \
+             check the page length and the margins"
+        );
+        Err(Error::input(cause).at(self.place()))
+    }
+
+    fn space(&mut self, glue: Glue, given: bool) {
+        self.end_paragraph();
+        let gap = &mut self.stack.pending.gap;
+        gap.glue = gap.glue.taller(glue);
+        if given {
+            (self.low, self.previous) = (self.low + glue.natural, self.previous + glue.natural);
+        } else {
+            self.stack.floor = self.stack.rows.len();
+        }
+    }
+
+    /// Ends a run of lines: no more of its text can come, to cite a float that is waiting.
+    pub(super) fn end_paragraph(&mut self) {
+        self.stack.end_lines();
+        self.hyphenated = false;
+        self.anchor_floats();
+    }
+
+    /// Accounts for the space that troff left down to `v`.
+    fn reach(&mut self, v: Len) {
+        let space = v - self.low;
+        if take(&mut self.picture_above)
+            && space > 0
+            && let Some(row) = self.stack.rows.last_mut()
+        {
+            Arc::make_mut(&mut row.vbox).height += space;
+        } else if space > 0 {
+            // Space that the author put at the top of a page, or reserved in a group, must
+            // not vanish there.
+            let at_top = self.groups.is_empty() && (self.stack.pending.eject || !self.stack.begun);
+            let reserved = !self.groups.is_empty() && space > self.galley.layout.per_inch / 3;
+            if at_top || reserved {
+                let carried =
+                    (take(&mut self.stack.pending.riders), take(&mut self.stack.pending.tags));
+                self.push(VBox { top: self.low, height: space, ..VBox::default() }, false);
+                (self.stack.pending.riders, self.stack.pending.tags) = carried;
+                self.stack.pending.riders.iter_mut().for_each(|rider| rider.origin += space);
+                self.stack.pending.penalty = at_top.then_some(TIED);
+            } else {
+                self.stack.pending.gap.kern += space;
+            }
+        }
+        (self.low, self.previous) = (self.low.max(v), v);
+    }
+
+    fn cut(&mut self, mut cut: Cut) -> Result<()> {
+        self.adding_goals = false;
+        if self.in_title() {
+            if !cut.blank {
+                self.stack.pending.riders.push(cut.slug);
+            }
+        } else if cut.slug.rider {
+            cut.slug.origin = self.low;
+            self.stack.pending.riders.push(cut.slug);
+        } else if self.carrier && cut.blank {
+            self.reach(cut.extent.exit - cut.extent.before);
+            self.restart(cut.extent.exit);
+        } else {
+            self.line_of_text(cut);
+        }
+        self.carrier = false;
+        let deferred = take(&mut self.deferred);
+        deferred.iter().try_for_each(|control| self.control(control))
+    }
+
+    fn line_of_text(&mut self, Cut { mut slug, mut extent, rule, .. }: Cut) {
+        let layout = &self.galley.layout;
+        let page = layout.height();
+        if extent.before == 0 && self.cutter.unmarked {
+            let step = extent.main - self.previous;
+            extent.before =
+                if (1..2 * layout.line()).contains(&step) { step } else { layout.line() };
+        }
+        let slack = (extent.before / 3).max(layout.per_inch / 18);
+        if let (Some((h, state)), Some(ink), Some(start)) = (rule, extent.drawn, self.table_start())
+            && ink.from < self.low
+            && ink.to <= self.low + slack
+            && self.stack.overlapped(ink.from).max(start) < self.stack.rows.len()
+        {
+            let first = self.stack.overlapped(ink.from).max(start);
+            self.floats += 1;
+            return self.stack.share_rule(first, self.floats, h, ink, &state);
+        }
+        let mut bounds = extent.bounds(self.previous, slack);
+        if extent.picture == Some(Picture::Above) {
+            bounds.top = bounds.top.min(self.low);
+        }
+        let mut merge_from = None;
+        if bounds.top >= self.low - slack {
+            self.reach(bounds.top);
+        } else if let Some(bottom) = self.stack.bottom() {
+            let first = self.stack.overlapped(bounds.top + slack);
+            match self.stack.rows.get(first) {
+                // It only eats into the space above it.
+                None => {
+                    self.low = bounds.top.max(bottom);
+                    self.stack.pending.gap = Gap::rigid(self.low - bottom);
+                }
+                Some(row) if bounds.bottom.max(bottom) - row.vbox.top <= page => {
+                    (merge_from, self.low) = (Some(first), bottom);
+                }
+                Some(_) => self.warn("lines overlap for more than a page, and may be parted"),
+            }
+        }
+        slug.origin = self.low;
+        let height = (bounds.bottom - self.low).max(0);
+        let vbox = VBox {
+            height,
+            depth: (bounds.bottom - bounds.baseline).min(height),
+            top: self.low,
+            across: extent.across,
+            slugs: vec![slug],
+            flat: extent.text.is_none() && extent.drawn.is_some() && height <= slack,
+            ..VBox::default()
+        };
+        (self.low, self.previous) = (self.low + height, bounds.baseline + extent.after);
+        match merge_from {
+            Some(first) => {
+                self.serial += 1;
+                self.stack.merge(first, vbox, self.serial);
+            }
+            None => {
+                if self.galley.layout.line == 0 && self.groups.is_empty() && self.stack.lines > 0 {
+                    Arc::make_mut(&mut self.galley.layout).line = extent.before;
+                }
+                let counts = height > 0 && !vbox.flat;
+                self.push(vbox, counts);
+            }
+        }
+        self.picture_above = extent.picture == Some(Picture::Below);
+        self.hyphenated = extent.hyphenated;
+        self.anchor_floats();
+        self.settle_some();
+    }
+
+    pub(super) fn push(&mut self, vbox: VBox, counts: bool) {
+        let columns = (self.galley.layout.columns, self.galley.layout.offset);
+        if !self.aside() && (take(&mut self.new_band) || columns != self.stream_columns) {
+            self.stack.end_lines();
+            self.stack.floor = self.stack.rows.len();
+            self.stream_columns = columns;
+            Arc::make_mut(&mut self.galley.layout).band += 1;
+        }
+        self.serial += 1;
+        let (place, broken) = (self.place(), take(&mut self.hyphenated));
+        self.stack.push(vbox, counts, &self.galley.layout, &place, self.serial);
+        if let Some(row) = self.stack.rows.last_mut().filter(|_| broken) {
+            // TeX's \brokenpenalty: a page had better not end in a hyphen.
+            add_penalty(row, 100);
+        }
+    }
+
+    pub(super) fn attach_leftovers(&mut self) {
+        if !self.stack.attach_leftovers() {
+            (self.stack.pending.gap, self.stack.pending.penalty) = (Gap::default(), None);
+            self.stack.pending.eject = false;
+            self.push(VBox { top: self.low, ..VBox::default() }, false);
+        }
+    }
+
+    /// Hands on the rows that nothing to come can change: those over a page above the last,
+    /// and above the lines that the end of the paragraph will tie.
+    pub(super) fn settle_some(&mut self) {
+        if !self.groups.is_empty() || self.stack.rows.len() < self.settle_at {
+            return;
+        }
+        let (page, mut height) = (self.galley.layout.height(), 0);
+        let near = self.stack.rows.iter().rev().take_while(|row| {
+            height += row.vbox.height;
+            height <= page
+        });
+        let k = self.stack.stream.map_or(0, |stream| stream.k);
+        // A variant may yet follow, and needs its whole paragraph.
+        let paragraph =
+            if self.method == Method::Optimal { self.stack.lines } else { k.min(self.stack.lines) };
+        let held = (near.count().max(paragraph) + 1).min(self.stack.rows.len());
+        self.settle(self.stack.rows.len() - held);
+        self.settle_at = 2 * held;
+    }
+
+    fn settle(&mut self, count: usize) {
+        self.stack.floor = self.stack.floor.saturating_sub(count);
+        for row in self.stack.rows.drain(..count) {
+            self.settled += row.vbox.height;
+            self.most_columns = self.most_columns.max(row.layout.columns);
+            self.galley.lists[STREAM].rows.push(row);
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Slugs: lines of troff's output that can be set down anywhere and still look the same.
+
+mod anchor;
+mod cutter;
+mod extent;
+mod press;
+mod state;
+mod tape;
+
+use std::sync::Arc;
+
+pub use cutter::{Cut, Cutter};
+pub use extent::{Extent, Picture, Span};
+pub use press::{Press, narrow};
+pub use state::State;
+pub use tape::{Recorder, Tape};
+
+use super::glue::Len;
+use crate::reader::Command;
+
+/// One line, or one control that stood between lines.
+#[derive(Clone, Debug)]
+pub struct Slug {
+    pub tape: Tape,
+    start: Arc<State>,
+    end: Arc<State>,
+    /// The position in the galley at which the tape starts.
+    h: Len,
+    v: Len,
+    /// The galley's v at the top of the vbox that holds the slug.
+    pub origin: Len,
+    /// Whether it is a control that stood between lines.
+    pub rider: bool,
+}
+
+/// A hash of text that stays the same from one run, release and machine to the next (FNV-1a).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Fingerprint(pub u64);
+
+impl Fingerprint {
+    pub const EMPTY: Self = Self(0xcbf2_9ce4_8422_2325);
+
+    pub fn add(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            self.0 = (self.0 ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        }
+    }
+
+    /// Adds a slug's characters in a way that line breaking cannot change: without spaces or
+    /// hyphens, and with ligatures spelled out.
+    pub fn add_text(&mut self, slug: &Slug) {
+        slug.tape.scan(|command| match command {
+            Command::Named(b"hy") => {}
+            Command::Named(b"Fi") => self.add(b"ffi"),
+            Command::Named(b"Fl") => self.add(b"ffl"),
+            Command::Word { text, .. }
+            | Command::Char(text)
+            | Command::RightChar(_, text)
+            | Command::Named(text) => {
+                text.split(|&byte| byte == b'-').for_each(|run| self.add(run))
+            }
+            Command::Indexed(code) => self.add(&code.to_le_bytes()),
+            _ => {}
+        });
+    }
+}

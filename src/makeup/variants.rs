@@ -1,0 +1,257 @@
+//! Gets other settings of each paragraph from troff, by asking for other word spaces.
+//!
+//! A setting is a variant if it has the same text in a line more or fewer, its spaces are within
+//! the quality bound, and its last line is no stub. Variants go into the galley as `pm:or` groups.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Options;
+use super::galley::{Builder, Row, Tag};
+use super::glue::{Len, badness};
+use super::slug::{Fingerprint, Press, narrow};
+use super::typeset::{Store, Stored};
+use crate::error::{Result, Warnings};
+use crate::reader::{Command, Input, Sink, read};
+
+/// The word spaces that are tried, in twelfths of the normal one. The narrowest is TeX's limit.
+const SPACES: [Len; 5] = [8, 10, 15, 18, 22];
+/// What any variant costs beyond its worse spacing, so that none is taken for nothing.
+const LEAST_COST: Len = 1000;
+/// A last line is a stub if it is one word, or less than this part of the measure.
+const STUB: Len = 8;
+
+/// One setting of a paragraph.
+struct Paragraph {
+    rows: Vec<Row>,
+    text: Fingerprint,
+    /// The word spaces of each line: the usual width, and how many there are.
+    spaces: Vec<(Len, usize)>,
+}
+
+impl Paragraph {
+    fn new(rows: Vec<Row>) -> Self {
+        let mut text = Fingerprint::EMPTY;
+        rows.iter().for_each(|row| row.add_text(&mut text));
+        Self { spaces: rows.iter().map(word_space).collect(), rows, text }
+    }
+
+    fn widest(&self) -> Len {
+        self.spaces.iter().map(|space| space.0).max().unwrap_or(0)
+    }
+
+    /// The sum of the badness of its lines, if a space may double, or shrink by a third.
+    fn badness(&self, normal: Len) -> Len {
+        let line = |&(width, _): &(Len, usize)| match width - normal {
+            wider @ 0.. => badness(wider, normal),
+            narrower => badness(-narrower, normal / 3),
+        };
+        self.spaces.iter().filter(|space| space.1 > 0).map(line).sum()
+    }
+
+    fn ends_in_stub(&self) -> bool {
+        let width = |row: &Row| row.vbox.across.map_or(0, |across| across.to - across.from);
+        let measure = self.rows.iter().map(width).max().unwrap_or(0);
+        self.spaces.last().is_none_or(|space| space.1 == 0)
+            || self.rows.last().is_some_and(|last| width(last) * STUB < measure)
+    }
+}
+
+/// The median word space of a line, and the number of them. Spaces after a sentence are wider,
+/// and those before a change of font are not measured.
+fn word_space(row: &Row) -> (Len, usize) {
+    let (mut widths, mut count, mut spaced) = (Vec::new(), 0, false);
+    for slug in &row.vbox.slugs {
+        slug.tape.scan(|command| {
+            match command {
+                Command::WordSpace => count += 1,
+                Command::Right(width) if spaced => widths.push(Len::from(width)),
+                _ => {}
+            }
+            spaced = command == Command::WordSpace;
+        });
+    }
+    widths.sort_unstable();
+    widths.get(widths.len().saturating_sub(1) / 2).map_or((0, 0), |&width| (width, count))
+}
+
+/// Reads a galley without making it up.
+struct Proofs {
+    builder: Option<Builder>,
+    file: Arc<str>,
+    options: Options,
+}
+
+impl Sink for Proofs {
+    fn file(&mut self, name: &Arc<str>) {
+        self.file = name.clone();
+    }
+
+    fn command(&mut self, command: Command<'_>, line: u64) -> Result<()> {
+        match (command, &mut self.builder) {
+            (Command::Resolution { per_inch: units @ 1.., .. }, None) => {
+                self.builder = Some(Builder::new(
+                    &self.file,
+                    units.into(),
+                    &self.options,
+                    &Warnings::default(),
+                ));
+            }
+            (
+                Command::Device(_)
+                | Command::Resolution { .. }
+                | Command::Init
+                | Command::Trailer
+                | Command::Stop,
+                _,
+            )
+            | (_, None) => {}
+            (_, Some(builder)) => {
+                if !builder.cutter.quick(command, line) {
+                    builder.command(command, line)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The plain paragraphs of the running text, each with the last `pm:at` before it and its rank
+/// among those that share that.
+fn paragraphs(input: Input, options: &Options) -> Result<Vec<((u32, u32), Paragraph)>> {
+    let mut proofs = Proofs { builder: None, file: "".into(), options: options.clone() };
+    read(input, &mut proofs)?;
+    let Some(mut builder) = proofs.builder else { return Ok(Vec::new()) };
+    builder.finish()?;
+    let stream = builder.galley.stream();
+    let (mut found, mut key) = (Vec::new(), (0, 0));
+    for rows in stream.slice(0..stream.end()).chunk_by(|_, next| !next.opens) {
+        let syncs = rows.iter().flat_map(|row| &row.vbox.tags).filter_map(|tag| match tag {
+            Tag::Sync(sync) => Some((*sync, 0)),
+            _ => None,
+        });
+        key = syncs.last().unwrap_or((key.0, key.1 + 1));
+        let plain = |(nth, row): (usize, &Row)| {
+            let lines = row.vbox.slugs.iter().filter(|slug| !slug.rider).count();
+            lines == 1
+                && row.penalty <= super::galley::TIED
+                && (nth == 0 || row.vbox.tags.is_empty() && row.gap.height() == 0)
+        };
+        if rows.iter().enumerate().all(plain) {
+            found.push((key, Paragraph::new(rows.to_vec())));
+        }
+    }
+    Ok(found)
+}
+
+/// The variants of a document's paragraphs, with their costs.
+#[derive(Default)]
+pub struct Variants(FxHashMap<(u32, u32), Vec<(Len, Paragraph)>>);
+
+impl Variants {
+    pub fn gather(
+        galley: &Stored,
+        troff: &mut dyn FnMut(&[String]) -> Result<Input>,
+        options: &Options,
+    ) -> Result<Self> {
+        let own: FxHashMap<_, _> = paragraphs(galley.input()?, options)?.into_iter().collect();
+        // The last line of a paragraph is not adjusted, and so shows the normal space.
+        let mut last_lines: Vec<Len> = own
+            .values()
+            .filter_map(|own| own.spaces.last())
+            .filter(|space| space.1 > 0)
+            .map(|space| space.0)
+            .collect();
+        last_lines.sort_unstable();
+        let Some(&normal) = last_lines.get(last_lines.len() / 2).filter(|&&normal| normal > 0)
+        else {
+            return Ok(Self::default());
+        };
+        let bound = normal * Len::from(options.weights.variant_space) / 100;
+        let mut variants = Self::default();
+        for space in SPACES.into_iter().filter(|&space| normal * space <= bound * 12) {
+            for (key, other) in paragraphs(troff(&[format!("-rpm:space={space}")])?, options)? {
+                let Some(own) = own.get(&key) else { continue };
+                if other.text != own.text
+                    || other.rows.len().abs_diff(own.rows.len()) != 1
+                    || other.widest() > bound.max(own.widest())
+                    || other.ends_in_stub()
+                {
+                    continue;
+                }
+                let cost = LEAST_COST
+                    + 10 * (other.badness(normal) - own.badness(normal)).clamp(0, 1_000_000);
+                let known = variants.0.entry(key).or_default();
+                match known.iter_mut().find(|(_, rival)| rival.rows.len() == other.rows.len()) {
+                    Some(rival) if rival.0 <= cost => {}
+                    Some(rival) => *rival = (cost, other),
+                    None => known.push((cost, other)),
+                }
+            }
+        }
+        Ok(variants)
+    }
+
+    /// The galley, with each variant after its paragraph.
+    pub fn merge_into(&self, galley: Stored, options: &Options) -> Result<Stored> {
+        if self.0.is_empty() {
+            return Ok(galley);
+        }
+        let mut merger = Merger { store: Store::new()?, file: "".into(), due: Vec::new() };
+        for (key, own) in paragraphs(galley.input()?, options)?.into_iter().rev() {
+            // A paragraph that mentions a page number may have changed since the variants were set.
+            let others = self
+                .0
+                .get(&key)
+                .filter(|others| others.iter().all(|(_, other)| other.text == own.text));
+            if let Some((others, last)) = others.zip(own.rows.last()) {
+                let mut line = 0;
+                if let Some(slug) = last.vbox.slugs.iter().rfind(|slug| !slug.rider) {
+                    let _ = slug.tape.play(|_, at| Ok(line = at));
+                }
+                merger.due.push((line, last.clone(), others));
+            }
+        }
+        read(galley.input()?, &mut merger)?;
+        merger.store.finish()
+    }
+}
+
+/// Copies a galley, and adds the variants.
+struct Merger<'v> {
+    store: Store,
+    file: Arc<str>,
+    /// The line that ends a paragraph, its last row, and its variants; the nearest last.
+    due: Vec<(u64, Row, &'v [(Len, Paragraph)])>,
+}
+
+impl Sink for Merger<'_> {
+    fn file(&mut self, name: &Arc<str>) {
+        self.file = name.clone();
+        self.store.file(name);
+    }
+
+    fn command(&mut self, command: Command<'_>, line: u64) -> Result<()> {
+        self.store.command(command, line)?;
+        let ended =
+            |due: &mut (u64, _, _)| due.0 <= line && matches!(command, Command::EndLine { .. });
+        let Some((_, last, others)) = self.due.pop_if(ended) else { return Ok(()) };
+        let Some(slug) = last.vbox.slugs.iter().rfind(|slug| !slug.rider) else { return Ok(()) };
+        let mut press = Press::new(&mut self.store, &self.file, 0, line);
+        press.follow(slug);
+        for (cost, other) in others {
+            press.send(Command::Control(format!("pm:or {cost}").as_bytes()))?;
+            let top = other.rows[0].vbox.top;
+            press.send(Command::Control(format!("pm:origin {}", narrow(top)).as_bytes()))?;
+            for vbox in other.rows.iter().map(|row| &row.vbox) {
+                vbox.slugs.iter().try_for_each(|slug| press.slug(slug, 0, vbox.top))?;
+            }
+            press.send(Command::Control(b"END pm:or"))?;
+        }
+        press.resume(slug)?;
+        let bottom = narrow(last.vbox.top + last.vbox.height);
+        press.send(Command::V(bottom))?;
+        press.send(Command::Control(format!("pm:origin {bottom}").as_bytes()))
+    }
+}
