@@ -91,6 +91,12 @@ impl Error {
         self
     }
 
+    /// The error with a further clause in its message.
+    pub(crate) fn adding(mut self, clause: &str) -> Self {
+        self.0.2 = format!("{}; {clause}", self.0.2);
+        self
+    }
+
     /// What sort of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.0.0

@@ -1,9 +1,112 @@
-//! A device driver for every troff.
+//! A device driver for every troff: it reads the intermediate output of groff, Plan 9, DWB,
+//! Heirloom and neatroff, can make up the pages, and writes PDF, PostScript, SVG or PNG.
+//!
+//! ```text
+//! bytes -> commands -> page makeup -> interpreter -> Page -> arranger -> back end
+//! ```
+//!
+//! [`convert`] runs all of that into a file or a stream. [`render`] runs it into a
+//! [`Backend`](backend::Backend) of your own.
+//!
+//! ```
+//! use tympan::{Encoding, Input, Options, Output, Warnings};
+//!
+//! let troff = "x T pdf\nx res 72000 1 1\nx init\np1\nx font 1 TR\nf1\ns10000\n\
+//!              V72000\nH72000\nthello\nx trailer\nx stop\n";
+//! let folder = tempfile::tempdir()?;
+//! let file = folder.path().join("hello.pdf");
+//! let warnings = Warnings::default();
+//! let summary = tympan::convert(
+//!     [Input::bytes("hello", troff)],
+//!     Output::File(file.clone()),
+//!     &Encoding::default(),
+//!     &Options::default(),
+//!     &warnings,
+//! )?;
+//! assert_eq!(summary.pages, 1);
+//! assert!(std::fs::read(file)?.starts_with(b"%PDF-"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+pub mod backend;
+mod device;
 mod error;
+mod files;
+mod font;
+pub mod groff;
+mod interpret;
 pub mod makeup;
+mod options;
+mod output;
+pub mod page;
+mod picture;
 pub mod reader;
 mod text;
 
+pub use backend::{Encoding, Format};
+pub use device::makedev;
 pub use error::{Error, ErrorKind, Place, Result, Warning, Warnings};
+pub use font::add as fonts;
+pub use interpret::{Dialect, FontUse, Summary, list_fonts};
+pub use options::Options;
+pub use output::{Output, write_file};
 pub use reader::Input;
+
+use backend::Backend;
+
+/// Makes one document of the inputs, and gives its pages to `backend`.
+///
+/// If an input was cut short, the back end is finished with the complete pages, and the
+/// error is [`ErrorKind::Truncated`].
+pub fn render(
+    inputs: impl IntoIterator<Item = Input>,
+    backend: &mut dyn Backend,
+    options: &Options,
+    warnings: &Warnings,
+) -> Result<Summary> {
+    let mut arranger = page::Arranger::new(backend, &options.arrangement);
+    let summary = backend::beside(&mut arranger, options.thread_count(), |backend| {
+        let interpreter = interpret::Interpreter::new(options, backend, warnings);
+        let mut makeup = makeup::Makeup::new(interpreter, &options.makeup, warnings);
+        let cut = match inputs.into_iter().try_for_each(|input| reader::read(input, &mut makeup)) {
+            Err(error) if error.kind() != ErrorKind::Truncated => return Err(error),
+            read => read.err(),
+        };
+        let (interpreter, outcome) = makeup.finish()?;
+        Ok(Summary { makeup: outcome, ..interpreter.finish(cut)? })
+    })?;
+    match warnings.list().len() {
+        count @ 1.. if options.strict => {
+            Err(Error::input(format!("--strict makes a failure of {count} warning(s)")))
+        }
+        _ => Ok(summary),
+    }
+}
+
+/// Makes one document of the inputs, and writes it.
+///
+/// A file appears whole or not at all. The complete pages of an input that was cut short are
+/// written, but beside an existing file and not over it.
+pub fn convert(
+    inputs: impl IntoIterator<Item = Input>,
+    output: Output,
+    encoding: &Encoding,
+    options: &Options,
+    warnings: &Warnings,
+) -> Result<Summary> {
+    let drafts = output::Drafts::default();
+    let result = render(
+        inputs,
+        &mut *backend::open(output, encoding, options.thread_count(), &drafts)?,
+        options,
+        warnings,
+    );
+    match result {
+        Ok(summary) => drafts.commit(false).map(|_| summary),
+        Err(cut) if cut.kind() == ErrorKind::Truncated => Err(match drafts.commit(true)? {
+            Some(name) => cut.adding(&format!("the complete pages are in {}", name.display())),
+            None => cut,
+        }),
+        Err(error) => Err(error),
+    }
+}

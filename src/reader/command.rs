@@ -57,6 +57,9 @@ pub enum Command<'a> {
     Control(&'a [u8]),
     /// Any other `x` command, from its first word on: `pause`, `u 1`.
     Other(&'a [u8]),
+    /// The rest of a line that starts with no command. Macro packages let such lines slip
+    /// through, and drivers pass over them.
+    Unknown(&'a [u8]),
     /// `x trailer`.
     Trailer,
     /// `x stop`.

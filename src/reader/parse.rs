@@ -78,7 +78,7 @@ impl<'a> Commands<'a> {
     }
 
     #[inline(never)]
-    fn uncommon(&mut self, letter: u8, whole: &[u8]) -> Result<Command<'a>> {
+    fn uncommon(&mut self, letter: u8, whole: &'a [u8]) -> Result<Command<'a>> {
         match letter {
             b's' => self.size("s").map(Command::Size),
             b'p' => self.number("p").map(Command::Page),
@@ -89,8 +89,8 @@ impl<'a> Commands<'a> {
             b'x' => self.device_command(),
             b'F' => Ok(Command::Source(self.rest_of_line())),
             _ => {
-                let line = whole.split(|&byte| byte == b'\n').next().unwrap_or(whole);
-                Err(Error::input(format!("unknown command {}", quoted(line))))
+                self.rest = whole;
+                Ok(Command::Unknown(self.rest_of_line()))
             }
         }
     }

@@ -63,6 +63,7 @@ impl Command<'_> {
             Self::Source(name) => text(out, b"x F ", name)?,
             Self::Control(control) => text(out, b"x X ", control)?,
             Self::Other(words) => text(out, b"x ", words)?,
+            Self::Unknown(line) => out.write_all(line)?,
             Self::Trailer => out.write_all(b"x trailer")?,
             Self::Stop => out.write_all(b"x stop")?,
         }

@@ -1,0 +1,147 @@
+//! Runs of glyphs as strings, for PDF and PostScript, which set text in the same way.
+//!
+//! The pen that the viewer will move is followed here, so that a number is written only where
+//! a glyph is not where the widths put it. Word spaces are real spaces, widened all at once.
+
+use super::syntax::{Put, nearest, thousandths};
+use crate::font::subset::{SPACE, SPACE_WIDTH, Subsets};
+use crate::page::{Text, Transform};
+
+/// How a format spells the steps of setting text.
+pub trait Spelling {
+    /// What opens and closes a string that may have kerns in it.
+    const STRING: [&str; 2];
+    /// What stands before and after a kern.
+    const KERN: [&str; 2];
+    /// The operator that sets the extra width of spaces.
+    const WORD_SPACE: &str;
+    /// Whether the output is lines of ASCII, and short ones.
+    const IS_TEXT: bool;
+
+    fn font(&mut self, out: &mut Vec<u8>, font: u32, size: f32);
+    /// Puts the pen at the origin of a run.
+    fn start(&mut self, out: &mut Vec<u8>, run: Transform);
+}
+
+/// The state of the text on one page.
+#[derive(Default)]
+pub struct Lines<S> {
+    pub spelling: S,
+    pub font: Option<(u32, f32)>,
+    /// In thousandths of a point.
+    pub word_space: Option<i64>,
+    /// The run whose space the pen is in, and how far along its baseline the pen is.
+    pen: Option<(Transform, f64)>,
+    /// Where the open string starts in the output.
+    string: Option<usize>,
+}
+
+/// A PostScript string is closed once it is this long.
+const LONGEST_STRING: usize = 180;
+
+impl<S: Spelling> Lines<S> {
+    /// Closes the open string, so that something else can be written.
+    #[inline]
+    pub fn close(&mut self, out: &mut Vec<u8>) {
+        if self.string.take().is_some() {
+            out.put(S::STRING[1]);
+        }
+    }
+
+    /// Closes the string, and forgets where the pen is.
+    pub fn lift(&mut self, out: &mut Vec<u8>) {
+        self.close(out);
+        self.pen = None;
+    }
+
+    #[inline]
+    fn open(&mut self, out: &mut Vec<u8>) {
+        if S::IS_TEXT && self.string.is_some_and(|start| out.len() - start > LONGEST_STRING) {
+            self.close(out);
+        }
+        if self.string.is_none() {
+            self.string = Some(out.len());
+            out.put(S::STRING[0]);
+        }
+    }
+
+    fn choose(&mut self, out: &mut Vec<u8>, font: u32, size: f32) {
+        if self.font != Some((font, size)) {
+            self.close(out);
+            self.spelling.font(out, font, size);
+            self.font = Some((font, size));
+        }
+    }
+
+    fn widen_spaces(&mut self, out: &mut Vec<u8>, extra: i64) {
+        self.close(out);
+        out.fixed(extra, 3).put(S::WORD_SPACE);
+        self.word_space = Some(extra);
+    }
+
+    pub fn set(&mut self, out: &mut Vec<u8>, subsets: &mut Subsets, text: &Text) {
+        let first = subsets.first(&text.face);
+        let unit = thousandths(text.size).max(1) as f64 / 1e6;
+        let (per_unit, space) = (1.0 / unit, f64::from(SPACE_WIDTH) * unit);
+        let run = text.transform;
+        // A run on the baseline of the last goes on from where that one ended.
+        let going_on =
+            self.pen.filter(|(last, _)| last.is_shift() && run.is_shift() && last.0[5] == run.0[5]);
+        let mut pen =
+            going_on.map_or(0.0, |(last, pen)| f64::from(last.0[4]) + pen - f64::from(run.0[4]));
+        let mut spaced =
+            going_on.is_some() && pen < f64::from(text.size) && pen > -30.0 * f64::from(text.size);
+        if !spaced {
+            if self.string.is_some() && text.glyphs[0].after_space && self.word_space.is_some() {
+                out.push(SPACE);
+            }
+            self.close(out);
+            self.spelling.start(out, run);
+            pen = 0.0;
+        }
+        let mut settled = false;
+        for glyph in &text.glyphs {
+            let code = subsets.code(first, glyph);
+            self.choose(out, code.font, text.size);
+            let mut gap = f64::from(glyph.x) - pen;
+            if glyph.after_space && spaced {
+                // The first space of a run sets the width of all; the few that differ get a kern.
+                let extra = nearest((gap - space) * 100.0) * 10;
+                if self.word_space.is_none_or(|current| !settled && (current - extra).abs() > 10) {
+                    self.widen_spaces(out, extra);
+                }
+                settled = true;
+                self.open(out);
+                out.push(SPACE);
+                let width = space + self.word_space.unwrap_or(0) as f64 / 1000.0;
+                (pen, gap) = (pen + width, gap - width);
+            }
+            if self.string.is_none() || S::IS_TEXT {
+                self.open(out);
+            }
+            if gap.abs() > TOLERANCE {
+                let kern = nearest(gap * per_unit);
+                if kern != 0 {
+                    out.put(S::KERN[0]).whole(-kern).put(S::KERN[1]);
+                    pen += kern as f64 * unit;
+                }
+            }
+            match code.byte {
+                byte @ (b'(' | b')' | b'\\') => out.extend([b'\\', byte]),
+                byte if byte == b'\r' || S::IS_TEXT && !byte.is_ascii_graphic() => out.extend([
+                    b'\\',
+                    b'0' + (byte >> 6),
+                    b'0' + (byte >> 3 & 7),
+                    b'0' + (byte & 7),
+                ]),
+                byte => out.push(byte),
+            }
+            pen += f64::from(glyph.shape.width) * unit;
+            spaced = true;
+        }
+        self.pen = Some((run, pen));
+    }
+}
+
+/// How far from its place a glyph may be left, in points: a pixel at 3,600 to the inch.
+const TOLERANCE: f64 = 0.02;

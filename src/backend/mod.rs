@@ -1,0 +1,146 @@
+//! Back ends: from [`Page`]s to a format. A back end sees pages and faces, never troff.
+//!
+//! A new one needs two methods:
+//!
+//! ```
+//! use tympan::backend::Backend;
+//! use tympan::page::{Document, Item, Page};
+//! use tympan::{Input, Options, Result, Warnings};
+//!
+//! /// Collects the words of a document.
+//! #[derive(Default)]
+//! struct Words(String);
+//!
+//! impl Backend for Words {
+//!     fn page(&mut self, page: Page) -> Result<()> {
+//!         for item in &page.items {
+//!             let Item::Text(text) = item else { continue };
+//!             for glyph in &text.glyphs {
+//!                 self.0 += if glyph.after_space { " " } else { "" };
+//!                 self.0 += glyph.letters.as_str();
+//!             }
+//!         }
+//!         Ok(())
+//!     }
+//!
+//!     fn finish(&mut self, _document: Document) -> Result<()> {
+//!         Ok(())
+//!     }
+//! }
+//!
+//! let troff = "x T pdf\nx res 72000 1 1\nx init\np1\nx font 1 TR\nf1\ns10000\n\
+//!              V72000\nH72000\ntgood\nwh2500\ntday\nx trailer\nx stop\n";
+//! let mut words = Words::default();
+//! tympan::render([Input::bytes("day", troff)], &mut words, &Options::default(), &Warnings::default())?;
+//! assert_eq!(words.0, "good day");
+//! # Ok::<(), tympan::Error>(())
+//! ```
+
+mod encoding;
+mod lines;
+mod paged;
+mod pdf;
+mod ps;
+mod raster;
+mod svg;
+mod syntax;
+mod threads;
+
+use std::io::Write;
+
+pub use encoding::{Encoding, Format};
+pub(crate) use syntax::ascii85;
+pub(crate) use threads::beside;
+
+use crate::error::Result;
+use crate::output::{Draft, Drafts, Output, Pattern};
+use crate::page::{Document, Page};
+use paged::{PageFiles, Split};
+
+/// What takes a document's pages.
+pub trait Backend: Send {
+    /// What it can carry besides text, shapes, bitmaps and groups.
+    fn accepts(&self) -> Accepts {
+        Accepts::default()
+    }
+
+    /// Takes the next page. Pages may be moved later: see [`Document::leaves`].
+    fn page(&mut self, page: Page) -> Result<()>;
+
+    /// Ends the document. It is called once, after at least one page.
+    fn finish(&mut self, document: Document) -> Result<()>;
+}
+
+/// The foreign matter that a back end takes as it is. The rest is converted for it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Accepts {
+    /// Raw PostScript, and EPS figures.
+    pub postscript: bool,
+    /// PDF figures.
+    pub pdf: bool,
+}
+
+type Stream = Box<dyn Write + Send>;
+
+/// The back end for a format. The files that it finishes go to `drafts`.
+pub(crate) fn open(
+    output: Output,
+    encoding: &Encoding,
+    threads: usize,
+    drafts: &Drafts,
+) -> Result<Box<dyn Backend>> {
+    let pattern = if let Output::File(path) = &output { Pattern::of(path) } else { None };
+    let whole = |out: Stream, encoding: &Encoding, threads: usize| -> Box<dyn Backend> {
+        match encoding.format {
+            Format::Pdf => Box::new(pdf::Pdf::new(out, encoding, threads)),
+            _ => Box::new(ps::PostScript::new(out, encoding)),
+        }
+    };
+    let is_document = matches!(encoding.format, Format::Pdf | Format::PostScript);
+    let (stream, draft): (Option<Stream>, _) = match output {
+        _ if pattern.is_some() => (None, None),
+        Output::Stream(stream) => (Some(stream), None),
+        Output::File(path) => Draft::create(&path)
+            .map(|(draft, file)| (Some(Box::new(file) as Stream), Some(draft)))?,
+    };
+    let backend: Box<dyn Backend> = match stream {
+        Some(stream) if is_document => whole(stream, encoding, threads),
+        stream => {
+            let files = PageFiles::new(pattern, stream, encoding.format, drafts);
+            match encoding.format {
+                Format::Pdf | Format::PostScript | Format::Eps => {
+                    Box::new(Split::new(files, encoding, whole))
+                }
+                Format::Svg => Box::new(svg::Svg::new(files, encoding, threads)),
+                Format::Png | Format::Pnm => {
+                    Box::new(raster::Raster::new(files, encoding, threads))
+                }
+            }
+        }
+    };
+    Ok(Box::new(Drafted { backend, draft, drafts: drafts.clone() }))
+}
+
+/// A back end whose file counts as made only once it has finished.
+struct Drafted {
+    backend: Box<dyn Backend>,
+    draft: Option<Draft>,
+    drafts: Drafts,
+}
+
+impl Backend for Drafted {
+    fn accepts(&self) -> Accepts {
+        self.backend.accepts()
+    }
+
+    fn page(&mut self, page: Page) -> Result<()> {
+        self.backend.page(page)
+    }
+
+    fn finish(&mut self, document: Document) -> Result<()> {
+        self.backend.finish(document)?;
+        self.draft.take().into_iter().for_each(|draft| self.drafts.add(draft));
+        Ok(())
+    }
+}

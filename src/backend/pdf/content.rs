@@ -1,0 +1,176 @@
+//! A page's content stream. An operator is written only when it changes something.
+
+use std::collections::BTreeSet;
+
+use crate::backend::lines::{Lines, Spelling};
+use crate::backend::syntax::{Put, line_style, thousandths};
+use crate::font::subset::Subsets;
+use crate::page::{Cap, Colour, Group, Item, Join, Page, Shape, Stroke, Transform};
+
+pub struct Content {
+    pub out: Vec<u8>,
+    /// The pictures, which the stream calls `P0`, `P1` and so on.
+    pub pictures: Vec<(u64, Item)>,
+    /// The opacities of fill and stroke that it sets, out of 255.
+    pub opacities: BTreeSet<[u8; 2]>,
+    lines: Lines<Operators>,
+    in_text: bool,
+    state: State,
+}
+
+#[derive(Clone)]
+struct State {
+    fill: Colour,
+    stroke: Stroke,
+    opacity: [u8; 2],
+}
+
+#[derive(Default)]
+struct Operators {
+    /// Where the last line started, in thousandths of a point, if its matrix was upright.
+    line: Option<(i64, i64)>,
+}
+
+impl Spelling for Operators {
+    const STRING: [&str; 2] = ["[(", ")]TJ\n"];
+    const KERN: [&str; 2] = [")", "("];
+    const WORD_SPACE: &str = " Tw ";
+    const IS_TEXT: bool = false;
+
+    fn font(&mut self, out: &mut Vec<u8>, font: u32, size: f32) {
+        out.put("/F").whole(font.into()).put(" ").number(size).put(" Tf ");
+    }
+
+    fn start(&mut self, out: &mut Vec<u8>, run: Transform) {
+        let (x, y) = (thousandths(run.0[4]), thousandths(run.0[5]));
+        match std::mem::replace(&mut self.line, run.is_shift().then_some((x, y)))
+            .filter(|_| run.is_shift())
+        {
+            Some(last) => out.fixed(x - last.0, 3).put(" ").fixed(last.1 - y, 3).put(" Td "),
+            None => out.matrix(Transform::scale(1.0, -1.0).then(run)).put(" Tm "),
+        };
+    }
+}
+
+impl Content {
+    pub fn of(page: &Page, subsets: &mut Subsets) -> Self {
+        let stroke =
+            Stroke { cap: Cap::Butt, join: Join::Mitre, ..Stroke::new(Colour::BLACK, 1.0) };
+        let state = State { fill: Colour::BLACK, stroke, opacity: [255; 2] };
+        let mut content = Self {
+            out: Vec::with_capacity(1 << 14),
+            pictures: Vec::new(),
+            opacities: BTreeSet::new(),
+            lines: Lines::default(),
+            in_text: false,
+            state,
+        };
+        content.out.matrix(Transform::flip(page.size.height)).put(" cm\n");
+        content.items(&page.items, subsets);
+        content
+    }
+
+    fn items(&mut self, items: &[Item], subsets: &mut Subsets) {
+        for item in items {
+            if let Item::Text(text) = item {
+                self.paint(Some(text.colour), [1.0; 2]);
+                if !std::mem::replace(&mut self.in_text, true) {
+                    self.out.put("BT\n");
+                }
+                self.lines.set(&mut self.out, subsets, text);
+                continue;
+            }
+            self.end_text();
+            match item {
+                Item::Shape(shape) => self.shape(shape),
+                Item::Group(group) => self.group(group, subsets),
+                Item::Bitmap(bitmap, place) => {
+                    self.picture(bitmap.id, item, Transform::flip(1.0).then(*place))
+                }
+                Item::Foreign(figure, place) => {
+                    self.picture(figure.id, item, figure.to_unit_square().then(*place))
+                }
+                Item::Text(_) | Item::PostScript(..) => {}
+            }
+        }
+        self.end_text();
+    }
+
+    fn end_text(&mut self) {
+        if std::mem::take(&mut self.in_text) {
+            self.lines.lift(&mut self.out);
+            self.lines.spelling.line = None;
+            self.out.put("ET\n");
+        }
+    }
+
+    /// Sets the colour of fills and text, and the opacities of fills and strokes.
+    #[inline]
+    fn paint(&mut self, fill: Option<Colour>, opacity: [f32; 2]) {
+        if let Some(colour) = fill.filter(|&colour| colour != self.state.fill) {
+            self.lines.close(&mut self.out);
+            self.colour(colour, ["g\n", "rg\n", "k\n"]);
+            self.state.fill = colour;
+        }
+        let opacity = opacity.map(|share| (share * 255.0 + 0.5) as u8);
+        if std::mem::replace(&mut self.state.opacity, opacity) != opacity {
+            self.lines.close(&mut self.out);
+            self.opacities.insert(opacity);
+            self.out.put(&format!("/A{}.{} gs\n", opacity[0], opacity[1]));
+        }
+    }
+
+    fn colour(&mut self, colour: Colour, operators: [&str; 3]) {
+        self.out
+            .numbers(colour.components())
+            .put(operators[colour.components().len().saturating_sub(2)]);
+    }
+
+    fn shape(&mut self, shape: &Shape) {
+        let opacity = [
+            shape.fill.map_or(1.0, |fill| fill.opacity),
+            shape.stroke.as_ref().map_or(1.0, |stroke| stroke.opacity),
+        ];
+        self.paint(shape.fill.map(|fill| fill.colour), opacity);
+        if let Some(new) = shape.stroke.as_ref().filter(|&new| *new != self.state.stroke) {
+            let old = std::mem::replace(&mut self.state.stroke, new.clone());
+            if new.colour != old.colour {
+                self.colour(new.colour, ["G\n", "RG\n", "K\n"]);
+            }
+            line_style(&mut self.out, &old, new, [" w\n", " J\n", " j\n", " M\n", " d\n"]);
+        }
+        self.out.path(&shape.path).put(
+            match (shape.fill.map(|fill| fill.even_odd), shape.stroke.is_some()) {
+                (None, false) => "n\n",
+                (None, true) => "S\n",
+                (Some(false), false) => "f\n",
+                (Some(true), false) => "f*\n",
+                (Some(false), true) => "B\n",
+                (Some(true), true) => "B*\n",
+            },
+        );
+    }
+
+    fn group(&mut self, group: &Group, subsets: &mut Subsets) {
+        let saved = (self.state.clone(), self.lines.font, self.lines.word_space);
+        self.out.put("q ").matrix(group.transform).put(" cm\n");
+        if let Some((clip, even_odd)) = &group.clip {
+            self.out.path(clip).put(if *even_odd { "W* n\n" } else { "W n\n" });
+        }
+        self.items(&group.items, subsets);
+        self.out.put("Q\n");
+        (self.state, self.lines.font, self.lines.word_space) = saved;
+    }
+
+    fn picture(&mut self, id: u64, item: &Item, place: Transform) {
+        // A form starts in the state of the page, so it must be given the state that it expects.
+        const FRESH: &str = "0 g 0 G 1 w 0 J 0 j 10 M[]0 d 0 Tw ";
+        self.paint(None, [1.0; 2]);
+        let known = self.pictures.iter().rev().take(64).position(|picture| picture.0 == id);
+        if known.is_none() {
+            self.pictures.push((id, item.clone()));
+        }
+        let number = self.pictures.len() - 1 - known.unwrap_or(0);
+        self.out.put("q ").put(FRESH).matrix(place).put(&format!(" cm/P{number} Do Q\n"));
+    }
+}

@@ -1,0 +1,163 @@
+//! PDF. Each page is written as it comes; fonts, the page tree and the outline follow at the end.
+
+mod catalogue;
+mod content;
+mod file;
+mod font;
+mod image;
+
+use pdf_writer::{Name, Rect, Ref};
+use rustc_hash::FxHashMap;
+
+use super::threads::{Pool, Worker};
+use super::{Accepts, Backend, Encoding, Stream};
+use crate::error::Result;
+use crate::font::subset::Subsets;
+use crate::page::{self, Document, Label, Page};
+use content::Content;
+use file::{Deflater, File};
+
+/// The objects that pages refer to before they are written.
+const PAGE_TREE: Ref = Ref::new(1);
+const FONTS: Ref = Ref::new(2);
+
+pub struct Pdf {
+    file: File,
+    encoding: Encoding,
+    subsets: Subsets,
+    /// The object for each picture, by its identity.
+    pictures: FxHashMap<u64, Ref>,
+    pages: Vec<Written>,
+    pool: Pool<Deflater>,
+    /// The objects of the content streams that are being compressed.
+    waiting: std::collections::VecDeque<Ref>,
+}
+
+/// What the catalogue needs to know of a page.
+struct Written {
+    object: Ref,
+    height: f32,
+    label: Option<Label>,
+}
+
+impl Worker for Deflater {
+    type Job = Vec<u8>;
+    type Done = Vec<u8>;
+
+    fn work(&mut self, content: Vec<u8>) -> Vec<u8> {
+        self.deflate(&content)
+    }
+}
+
+impl Pdf {
+    pub fn new(out: Stream, encoding: &Encoding, threads: usize) -> Self {
+        Self {
+            file: File::new(out, encoding, FONTS.next()),
+            encoding: encoding.clone(),
+            subsets: Subsets::default(),
+            pictures: FxHashMap::default(),
+            pages: Vec::new(),
+            pool: Pool::new(Deflater::new(encoding.compress), threads),
+            waiting: Default::default(),
+        }
+    }
+
+    fn write_content(&mut self, deflated: &[u8]) -> Result<()> {
+        self.waiting
+            .pop_front()
+            .map_or(Ok(()), |object| self.file.deflated(object, deflated, |_| {}))
+    }
+}
+
+/// A rectangle of a page of this height, in PDF's coordinates.
+fn upright(rect: page::Rect, height: f32) -> Rect {
+    let tidy = |n: f32| (n * 1000.0).round() / 1000.0;
+    Rect::new(
+        tidy(rect.min.x),
+        tidy(height - rect.max.y),
+        tidy(rect.max.x),
+        tidy(height - rect.min.y),
+    )
+}
+
+impl Backend for Pdf {
+    fn accepts(&self) -> Accepts {
+        Accepts { pdf: true, ..Accepts::default() }
+    }
+
+    fn page(&mut self, page: Page) -> Result<()> {
+        let content = Content::of(&page, &mut self.subsets);
+        let mut pictures = Vec::new();
+        for (id, item) in &content.pictures {
+            let object = match self.pictures.get(id) {
+                Some(&object) => object,
+                None => image::write(&mut self.file, item)?,
+            };
+            self.pictures.insert(*id, object);
+            pictures.push(object);
+        }
+        let height = page.size.height;
+        let annotations = page
+            .annotations
+            .iter()
+            .map(|it| catalogue::annotation(&mut self.file, it, height))
+            .collect::<Result<Vec<_>>>()?;
+        let (object, stream) = (self.file.reserve(), self.file.reserve());
+        self.file.write(|chunk| {
+            let mut dictionary = chunk.page(object);
+            dictionary
+                .parent(PAGE_TREE)
+                .media_box(upright(page::Rect::of(page.size), height))
+                .contents(stream);
+            for &(name, rect) in &page.boxes {
+                dictionary.pair(Name(name.as_bytes()), upright(rect, height));
+            }
+            if !annotations.is_empty() {
+                dictionary.annotations(annotations);
+            }
+            if !page.transition.is_empty() {
+                catalogue::entries(&mut dictionary.insert(Name(b"Trans")).dict(), &page.transition);
+            }
+            let mut resources = dictionary.resources();
+            resources.pair(Name(b"Font"), FONTS);
+            if !pictures.is_empty() {
+                let mut named = resources.x_objects();
+                pictures.iter().enumerate().for_each(|(n, &picture)| {
+                    named.pair(Name(format!("P{n}").as_bytes()), picture);
+                });
+            }
+            if !content.opacities.is_empty() {
+                let mut named = resources.ext_g_states();
+                for [fill, stroke] in &content.opacities {
+                    let mut state =
+                        named.insert(Name(format!("A{fill}.{stroke}").as_bytes())).dict();
+                    state
+                        .pair(Name(b"ca"), f32::from(*fill) / 255.0)
+                        .pair(Name(b"CA"), f32::from(*stroke) / 255.0);
+                }
+            }
+        })?;
+        self.pages.push(Written { object, height, label: page.label });
+        self.waiting.push_back(stream);
+        self.pool.submit(content.out)?.map_or(Ok(()), |deflated| self.write_content(&deflated))
+    }
+
+    fn finish(&mut self, document: Document) -> Result<()> {
+        while let Some(deflated) = self.pool.next()? {
+            self.write_content(&deflated)?;
+        }
+        let mut fonts = Vec::new();
+        for (number, subset) in self.subsets.fonts.iter().enumerate() {
+            fonts.push(font::write(&mut self.file, subset, number)?);
+        }
+        self.file.write(|chunk| {
+            let mut named = chunk.indirect(FONTS).dict();
+            fonts.iter().enumerate().for_each(|(n, &font)| {
+                named.pair(Name(format!("F{n}").as_bytes()), font);
+            });
+        })?;
+        let root = catalogue::write(&mut self.file, &document, &self.pages)?;
+        let info = catalogue::info(&mut self.file, &document, &self.encoding)?;
+        self.file.close(root, info)
+    }
+}

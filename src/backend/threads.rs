@@ -1,0 +1,128 @@
+//! Work in parallel, with results in order and a bounded number of pages in flight.
+
+use std::collections::VecDeque;
+use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread;
+
+use super::{Accepts, Backend};
+use crate::error::{Error, ErrorKind, Result};
+use crate::page::{Document, Page};
+
+/// How many pages the interpreter may be ahead of the back end.
+const PAGES_AHEAD: usize = 8;
+
+fn stopped() -> Error {
+    Error::new(ErrorKind::Io, "a thread of the back end stopped")
+}
+
+enum Message {
+    Page(Page),
+    Finish(Document),
+}
+
+struct Relay {
+    accepts: Accepts,
+    sender: SyncSender<Message>,
+}
+
+impl Backend for Relay {
+    fn accepts(&self) -> Accepts {
+        self.accepts
+    }
+
+    fn page(&mut self, page: Page) -> Result<()> {
+        self.sender.send(Message::Page(page)).map_err(|_| stopped())
+    }
+
+    fn finish(&mut self, document: Document) -> Result<()> {
+        self.sender.send(Message::Finish(document)).map_err(|_| stopped())
+    }
+}
+
+/// Runs `produce` here, and the back end that it feeds on a thread of its own.
+pub fn beside<T>(
+    backend: &mut dyn Backend,
+    threads: usize,
+    produce: impl FnOnce(&mut dyn Backend) -> Result<T>,
+) -> Result<T> {
+    if threads <= 1 {
+        return produce(backend);
+    }
+    let (sender, messages) = mpsc::sync_channel(PAGES_AHEAD);
+    let mut relay = Relay { accepts: backend.accepts(), sender };
+    thread::scope(|scope| {
+        let consumer = thread::Builder::new().spawn_scoped(scope, move || {
+            messages.into_iter().try_for_each(|message| match message {
+                Message::Page(page) => backend.page(page),
+                Message::Finish(document) => backend.finish(document),
+            })
+        })?;
+        let produced = produce(&mut relay);
+        drop(relay);
+        // If the back end failed, that is the cause of whatever the producer then met.
+        consumer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(produced)
+    })
+}
+
+/// Does one kind of job, keeping what it likes from one to the next.
+pub trait Worker: Clone + Send + 'static {
+    type Job: Send + 'static;
+    type Done: Send + 'static;
+
+    fn work(&mut self, job: Self::Job) -> Self::Done;
+}
+
+type Order<W> = (<W as Worker>::Job, SyncSender<<W as Worker>::Done>);
+
+/// Threads that each have a copy of one worker.
+pub struct Pool<W: Worker> {
+    own: W,
+    threads: usize,
+    jobs: usize,
+    orders: Option<Sender<Order<W>>>,
+    pending: VecDeque<Receiver<W::Done>>,
+}
+
+impl<W: Worker> Pool<W> {
+    pub fn new(worker: W, threads: usize) -> Self {
+        Self { own: worker, threads, jobs: 0, orders: None, pending: VecDeque::new() }
+    }
+
+    /// Starts a job. Once enough are in flight, waits for the oldest and returns its result.
+    pub fn submit(&mut self, job: W::Job) -> Result<Option<W::Done>> {
+        self.jobs += 1;
+        // A document of one page is done before a thread could be started.
+        if self.threads <= 1 || self.jobs == 1 {
+            return Ok(Some(self.own.work(job)));
+        }
+        let orders = match &self.orders {
+            Some(orders) => orders,
+            None => self.orders.insert(self.start()?),
+        };
+        let (sender, result) = mpsc::sync_channel(1);
+        orders.send((job, sender)).map_err(|_| stopped())?;
+        self.pending.push_back(result);
+        if self.pending.len() > 3 * self.threads { self.next() } else { Ok(None) }
+    }
+
+    /// The result of the oldest job in flight, if there is one.
+    pub fn next(&mut self) -> Result<Option<W::Done>> {
+        self.pending.pop_front().map(|result| result.recv().map_err(|_| stopped())).transpose()
+    }
+
+    fn start(&self) -> Result<Sender<Order<W>>> {
+        let (sender, orders) = mpsc::channel::<Order<W>>();
+        let orders = Arc::new(Mutex::new(orders));
+        for _ in 0..self.threads {
+            let (orders, mut worker) = (orders.clone(), self.own.clone());
+            let next = move || orders.lock().unwrap_or_else(PoisonError::into_inner).recv();
+            thread::Builder::new().spawn(move || {
+                while let Ok((job, result)) = next() {
+                    drop(result.send(worker.work(job)));
+                }
+            })?;
+        }
+        Ok(sender)
+    }
+}

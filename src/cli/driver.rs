@@ -1,0 +1,358 @@
+//! The driver's options, and the driver.
+
+use std::io::{self, IsTerminal};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{ArgAction, Args, CommandFactory};
+use tympan::page::{Colour, Imposition, PageList, Point, Size, length};
+use tympan::{Encoding, Format, Input, Options, Output, Result, Warnings};
+
+use super::makeup::MakeupArgs;
+use super::progress::Progress;
+use super::usage;
+
+#[derive(Args)]
+pub struct DriverArgs {
+    /// troff's output; standard input if there is none, or for -
+    files: Vec<PathBuf>,
+    /// pdf, ps, eps, svg, png or pnm [default: by the output's extension, else pdf]
+    #[arg(short = 'T', long, value_parser = format)]
+    format: Option<Format>,
+    /// Write to FILE; page-%d.png makes a file for each page
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// As --pages if it is digits, commas and dashes, and otherwise as --output
+    #[arg(short = 'o', value_name = "LIST|FILE", allow_hyphen_values = true, action = ArgAction::Append)]
+    either: Vec<String>,
+    #[command(flatten)]
+    source: SourceArgs,
+    #[command(flatten)]
+    pages: PageArgs,
+    #[command(flatten)]
+    settings: FormatArgs,
+    #[command(flatten, next_help_heading = "Page makeup")]
+    makeup: MakeupArgs,
+}
+
+/// The options that decide how a document is read.
+#[derive(Args)]
+pub struct SourceArgs {
+    /// Look for devices in DIR first
+    #[arg(short = 'F', long, value_name = "DIR")]
+    font_dir: Vec<PathBuf>,
+    /// Look for pictures and included files in DIR
+    #[arg(short = 'I', long, value_name = "DIR")]
+    include: Vec<PathBuf>,
+    /// A name such as a4 or letter, or LENGTH,WIDTH
+    #[arg(short = 'p', long, value_parser = parsed::<Size>)]
+    paper: Option<Size>,
+    /// Turn the paper on its side
+    #[arg(short = 'l', long)]
+    landscape: bool,
+    /// The width of lines in thousandths of an em, where the document does not say
+    #[arg(long, value_name = "N", value_parser = |text: &str| within(text, 0.0, 10_000.0))]
+    line_width: Option<f32>,
+    /// The foundry to prefer in download files
+    #[arg(long, value_name = "NAME")]
+    foundry: Option<String>,
+    /// The document's title, unless it gives its own
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+    /// Make one page of each slide, whatever its pauses
+    #[arg(long)]
+    no_slides: bool,
+    /// Use only built-in fonts and those that the device names
+    #[arg(long)]
+    no_system_fonts: bool,
+    /// Keep out absolute paths, raw PostScript and Ghostscript
+    #[arg(long)]
+    safe: bool,
+    /// Fail on any warning
+    #[arg(long)]
+    strict: bool,
+    /// How many threads may work [default: one for each processor]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Pages")]
+struct PageArgs {
+    /// Pages by their own numbers: 1,3-5,9- or odd or even
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true, value_parser = parsed::<PageList>)]
+    pages: Option<PageList>,
+    /// Pages by their places in the input, from 1
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true, value_parser = parsed::<PageList>)]
+    positions: Option<PageList>,
+    /// Last page first
+    #[arg(long)]
+    reverse: bool,
+    /// Put N pages on each sheet
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=64))]
+    nup: Option<u8>,
+    /// Order pages two to a side, to be folded into a booklet
+    #[arg(long, conflicts_with = "nup")]
+    booklet: bool,
+    /// Enlarge the page and its paper
+    #[arg(long, value_name = "FACTOR", value_parser = factor)]
+    scale: Option<f32>,
+    /// Enlarge the marks on unchanged paper
+    #[arg(long, value_name = "FACTOR[,DOWN]", value_parser = |text: &str| pair(text, factor))]
+    magnify: Option<(f32, f32)>,
+    /// Move the marks, as in 0.5i,-1c
+    #[arg(long, value_name = "RIGHT,DOWN", allow_hyphen_values = true, value_parser = offset)]
+    offset: Option<(f32, f32)>,
+    /// Trim each page to its ink
+    #[arg(long, value_name = "MARGIN", num_args = 0..=1, require_equals = true, default_missing_value = "0.5", value_parser = margin)]
+    crop: Option<f32>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Formats")]
+struct FormatArgs {
+    /// The same as -T eps
+    #[arg(long)]
+    eps: bool,
+    /// Raster: pixels to the inch [default: 150]
+    #[arg(long, value_name = "N", value_parser = |text: &str| within(text, 1.0, 9600.0))]
+    dpi: Option<f32>,
+    /// Raster and SVG: a colour's name, #rrggbb, or none
+    #[arg(long, value_name = "COLOUR", value_parser = background)]
+    background: Option<Paper>,
+    /// Raster: 1 for black and white, 8 for gray, 24 for colour [default: as each page needs]
+    #[arg(long, value_name = "BITS", value_parser = depth)]
+    depth: Option<u8>,
+    /// SVG: write text elements that name their fonts, for editing
+    #[arg(long)]
+    svg_text: bool,
+    /// PostScript: ask the printer for N copies
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=9999))]
+    copies: Option<u32>,
+    /// PostScript: ask for manual feed
+    #[arg(long)]
+    manual_feed: bool,
+    /// PostScript: do not ask for a size of paper
+    #[arg(long)]
+    no_paper_request: bool,
+    /// PostScript: add CODE to the document's setup
+    #[arg(long, value_name = "CODE")]
+    ps_setup: Vec<String>,
+    /// PDF: the version in the header [default: 1.7]
+    #[arg(long, value_name = "VERSION", value_parser = ["1.4", "1.5", "1.6", "1.7"])]
+    pdf_version: Option<String>,
+    /// PDF: do not compress, so that the file can be read
+    #[arg(long)]
+    uncompressed: bool,
+}
+
+type Parsed<T> = std::result::Result<T, String>;
+
+#[derive(Clone)]
+struct Paper(Option<Colour>);
+
+fn parsed<T: std::str::FromStr<Err = tympan::Error>>(text: &str) -> Parsed<T> {
+    text.parse().map_err(|error: tympan::Error| error.message().to_owned())
+}
+
+fn format(name: &str) -> Parsed<Format> {
+    Format::named(name).ok_or_else(|| "the formats are pdf, ps, eps, svg, png and pnm".to_owned())
+}
+
+fn within(text: &str, least: f32, most: f32) -> Parsed<f32> {
+    text.parse()
+        .ok()
+        .filter(|number| (least..=most).contains(number))
+        .ok_or_else(|| format!("give a number from {least} to {most}"))
+}
+
+fn factor(text: &str) -> Parsed<f32> {
+    within(text, 0.001, 1000.0)
+}
+
+fn pair(text: &str, each: fn(&str) -> Parsed<f32>) -> Parsed<(f32, f32)> {
+    let (first, second) = text.split_once(',').unwrap_or((text, text));
+    Ok((each(first)?, each(second)?))
+}
+
+fn distance(text: &str) -> Parsed<f32> {
+    length(text)
+        .filter(|points| points.abs() <= 14_400.0)
+        .ok_or_else(|| "give a length such as 4, 4p, 0.5i or 1c".to_owned())
+}
+
+fn offset(text: &str) -> Parsed<(f32, f32)> {
+    if text.contains(',') { pair(text, distance) } else { Ok((distance(text)?, 0.0)) }
+}
+
+fn margin(text: &str) -> Parsed<f32> {
+    distance(text).and_then(|points| {
+        if points < 0.0 { Err("a margin cannot be negative".to_owned()) } else { Ok(points) }
+    })
+}
+
+fn depth(text: &str) -> Parsed<u8> {
+    text.parse()
+        .ok()
+        .filter(|bits| [1, 8, 24].contains(bits))
+        .ok_or_else(|| "give 1, 8 or 24".to_owned())
+}
+
+fn background(text: &str) -> Parsed<Paper> {
+    let colour: svgtypes::Color = match text {
+        "none" | "transparent" => return Ok(Paper(None)),
+        _ => text.parse().map_err(|_| "give a colour's name as in CSS, #rrggbb, or none")?,
+    };
+    Ok(Paper(Some(Colour::from_rgb([colour.red, colour.green, colour.blue]))))
+}
+
+impl SourceArgs {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.font_dirs.clone_from(&self.font_dir);
+        options.include_dirs.clone_from(&self.include);
+        (options.paper, options.landscape) = (self.paper, self.landscape);
+        options.line_width = self.line_width.map(|thousandths| thousandths / 1000.0);
+        (options.foundry, options.title) = (self.foundry.clone(), self.title.clone());
+        (options.slides, options.system_fonts) = (!self.no_slides, !self.no_system_fonts);
+        (options.safe, options.strict, options.threads) = (self.safe, self.strict, self.threads);
+        options
+    }
+}
+
+fn is_list(text: &str) -> bool {
+    text != "-" && text.bytes().all(|byte| byte.is_ascii_digit() || b",-".contains(&byte))
+}
+
+impl DriverArgs {
+    pub fn options(&self) -> Result<Options> {
+        let (mut options, pages) = (self.source.options(), &self.pages);
+        options.makeup = self.makeup.options()?;
+        let lists: Vec<&str> =
+            self.either.iter().map(String::as_str).filter(|text| is_list(text)).collect();
+        if !lists.is_empty() && pages.pages.is_some() {
+            return Err(usage("give the pages with -o or with --pages, not both"));
+        }
+        options.selection.numbers =
+            if lists.is_empty() { pages.pages.clone() } else { Some(lists.join(",").parse()?) };
+        options.selection.positions.clone_from(&pages.positions);
+        let how = &mut options.arrangement;
+        (how.reverse, how.scale, how.magnify, how.crop) =
+            (pages.reverse, pages.scale, pages.magnify, pages.crop);
+        how.offset = pages.offset.map_or(Point::default(), |(x, y)| Point::new(x, y));
+        how.imposition = pages
+            .booklet
+            .then_some(Imposition::Booklet)
+            .or(pages.nup.filter(|&n| n > 1).map(|n| Imposition::Up(n.into())));
+        Ok(options)
+    }
+
+    fn output(&self) -> Result<Option<PathBuf>> {
+        let mut named = self
+            .either
+            .iter()
+            .filter(|text| !is_list(text))
+            .map(PathBuf::from)
+            .chain(self.output.clone());
+        match (named.next(), named.next()) {
+            (Some(one), Some(other)) => Err(usage(format!(
+                "there are two output files, {} and {}",
+                one.display(),
+                other.display()
+            ))),
+            (output, _) => Ok(output.filter(|path| path.as_os_str() != "-")),
+        }
+    }
+
+    /// The format that was asked for, in so many words or by the output's extension.
+    pub fn chosen(&self) -> Result<Option<Encoding>> {
+        let by_name = self.output()?.and_then(|path| Encoding::for_file(&path));
+        Ok(match (self.settings.eps, self.format, by_name) {
+            (true, None | Some(Format::PostScript | Format::Eps), _) => {
+                Some(Encoding::new(Format::Eps))
+            }
+            (true, Some(other), _) => {
+                return Err(usage(format!("--eps contradicts -T {}", other.name())));
+            }
+            (_, Some(Format::PostScript), Some(eps)) if eps.format == Format::Eps => Some(eps),
+            (_, Some(format), by_name) => {
+                by_name.filter(|it| it.format == format).or(Some(Encoding::new(format)))
+            }
+            (_, None, by_name) => by_name,
+        })
+    }
+
+    fn encoding(&self) -> Result<Encoding> {
+        let (mut encoding, given) = (self.chosen()?.unwrap_or_default(), &self.settings);
+        if let Some(seconds) =
+            std::env::var("SOURCE_DATE_EPOCH").ok().filter(|seconds| !seconds.is_empty())
+        {
+            encoding.date = Some(
+                seconds
+                    .trim()
+                    .parse()
+                    .map_err(|_| usage("SOURCE_DATE_EPOCH is not a whole number of seconds"))?,
+            );
+        }
+        encoding.dpi = given.dpi.unwrap_or(encoding.dpi);
+        encoding.depth = given.depth.or(encoding.depth);
+        encoding.background = given.background.as_ref().map(|paper| paper.0);
+        encoding.copies = given.copies.unwrap_or(1);
+        encoding.setup = given.ps_setup.join("\n");
+        encoding.pdf_version = given
+            .pdf_version
+            .as_ref()
+            .and_then(|version| version[2..].parse().ok())
+            .unwrap_or(encoding.pdf_version);
+        (encoding.svg_text, encoding.compress) = (given.svg_text, !given.uncompressed);
+        (encoding.manual_feed, encoding.set_paper) = (given.manual_feed, !given.no_paper_request);
+        Ok(encoding)
+    }
+}
+
+/// The inputs for some file names: standard input if there are none.
+pub fn inputs(files: &[PathBuf]) -> Vec<Input> {
+    if files.is_empty() { vec![Input::file("-")] } else { files.iter().map(Input::file).collect() }
+}
+
+pub fn run(args: &DriverArgs, warnings: &Warnings) -> Result<()> {
+    if args.files.is_empty() && io::stdin().is_terminal() {
+        super::say(super::Cli::command().render_usage());
+        return Err(usage(
+            "name a file of troff's output, or pipe it in; for troff source, run: tympan groff FILE",
+        ));
+    }
+    let (mut options, encoding) = (args.options()?, args.encoding()?);
+    let is_input = |path: &PathBuf| {
+        path.canonicalize().is_ok_and(|real| {
+            args.files.iter().any(|file| file.canonicalize().is_ok_and(|other| other == real))
+        })
+    };
+    let output = match args.output()? {
+        Some(path) if is_input(&path) => {
+            return Err(usage(format!("{} is both an input and the output", path.display())));
+        }
+        Some(path) => Output::File(path),
+        None if encoding.format.is_binary() && io::stdout().is_terminal() => {
+            let name = encoding.format.name();
+            return Err(usage(format!(
+                "{} would garble the terminal; add > out.{name} or --output out.{name}",
+                name.to_uppercase()
+            )));
+        }
+        None => Output::Stream(standard_output()),
+    };
+    let progress = Progress::start(&mut options);
+    let summary = tympan::convert(inputs(&args.files), output, &encoding, &options, warnings);
+    drop(progress);
+    args.makeup.deliver(&summary?.makeup)
+}
+
+/// Standard output without Rust's line buffering, which would cut large writes at each line's end.
+fn standard_output() -> Box<dyn io::Write + Send> {
+    #[cfg(unix)]
+    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+        return Box::new(std::fs::File::from(descriptor));
+    }
+    Box::new(io::stdout())
+}

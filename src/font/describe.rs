@@ -1,0 +1,229 @@
+//! Font descriptions for troff, made from font programs.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use skrifa::MetadataProvider;
+
+use super::layout::{self, Kerning};
+use super::{Cut, Program, names};
+use crate::device::{FontDescription, GlyphDescription, UNNAMED};
+use crate::page::{Rect, Transform};
+
+/// groff's codes for text fonts, where they are not Latin-1's. Documents reach them with `\N`.
+const CODES: [(i32, &str); 8] = [
+    (0, "^~ŠŽšžŸ™'€"),
+    (39, "’"),
+    (94, "ˆ_‘"),
+    (126, "˜"),
+    (128, "‚«»•ƒ⁄‰†‡–—ﬀﬁﬂﬃﬄıȷ`˝˙˘ˇ˚˛“”œł„ŒŁ"),
+    (171, "‹"),
+    (173, "−"),
+    (187, "›"),
+];
+
+/// Names that a text font leaves to the special fonts and to groff's macros, so that
+/// equations, rules and brackets keep their shapes whatever the text is set in.
+const SPECIAL: &str = "pl mi eq mu di +- no or ul ru br rn sr sqrt radicalex sqrtex an lt lk lb rt rk rb bv lc lf rc rf \
+    sum product coproduct integral is ob eu \\_ \\' \\`";
+
+const LIGATURES: [(&str, char); 5] =
+    [("ff", 'ﬀ'), ("fi", 'ﬁ'), ("fl", 'ﬂ'), ("ffi", 'ﬃ'), ("ffl", 'ﬄ')];
+
+/// The space that italic corrections leave, in thousandths of an em.
+const BREATH: i32 = 50;
+
+/// A glyph for a description.
+pub struct Entry {
+    pub index: u16,
+    /// troff's names for it; the first few are the ones that kern.
+    pub names: Vec<String>,
+    pub code: i32,
+    pub postscript_name: String,
+}
+
+/// The characters of a program, with their glyphs.
+pub fn repertoire(program: &Program) -> BTreeMap<char, u16> {
+    let mut chars = BTreeMap::new();
+    if let Some(font) = program.open_type() {
+        let mapped = font
+            .charmap()
+            .mappings()
+            .filter_map(|(c, id)| Some((char::from_u32(c)?, u16::try_from(id.to_u32()).ok()?)));
+        chars.extend(mapped.filter(|&(_, index)| index != 0));
+    } else {
+        for (name, &index) in program
+            .names()
+            .iter()
+            .collect::<BTreeMap<_, _>>()
+            .into_iter()
+            .filter(|(name, _)| !name.contains('.'))
+        {
+            let meanings = [
+                names::from_postscript(name).as_deref().and_then(names::only_char),
+                read_fonts::ps::agl::name_to_char(name),
+            ];
+            meanings.into_iter().flatten().for_each(|c| {
+                chars.entry(c).or_insert(index);
+            });
+        }
+    }
+    for (letters, c) in LIGATURES {
+        let parts: Option<Vec<u16>> =
+            letters.chars().map(|part| chars.get(&part).copied()).collect();
+        let spelled = letters.chars().map(String::from).collect::<Vec<_>>().join("_");
+        if let Some(index) =
+            program.by_name(&spelled).or_else(|| layout::ligature(&program.open_type()?, &parts?))
+        {
+            chars.entry(c).or_insert(index);
+        }
+    }
+    // troff needs these under their own names, even if the font has only their plain cousins.
+    for (wanted, cousin) in [('’', '\''), ('‘', '`'), ('ˆ', '^'), ('˜', '~'), ('−', '-')] {
+        if let Some(&index) = chars.get(&cousin) {
+            chars.entry(wanted).or_insert(index);
+        }
+    }
+    chars.retain(|&c, _| !c.is_control() && !matches!(c, ' ' | '\u{A0}' | '\u{AD}'));
+    chars
+}
+
+/// The names under which groff looks for a character in a text font.
+pub fn troff_names(c: char) -> Vec<String> {
+    let letter = match c {
+        '’' => Some('\''),
+        '‘' => Some('`'),
+        'ˆ' => Some('^'),
+        '˜' => Some('~'),
+        '\'' | '`' | '^' | '~' => None,
+        _ => Some(c).filter(char::is_ascii),
+    };
+    let classic = names::to_groff(c)
+        .iter()
+        .filter(|&&name| !SPECIAL.split(' ').any(|special| special == name));
+    let mut all: Vec<String> =
+        letter.map(String::from).into_iter().chain(classic.map(|&name| name.to_owned())).collect();
+    // From release 1.24 groff tells typed Greek from the Greek of `\(*a`.
+    if names::to_groff(c).is_empty() && all.is_empty() || is_greek(c) {
+        all.push(names::unicode_name(c));
+    }
+    all
+}
+
+pub fn is_greek(c: char) -> bool {
+    matches!(c, '\u{370}'..='\u{3FF}' | '\u{1F00}'..='\u{1FFF}')
+}
+
+/// An entry for each of `chars` that groff can name.
+pub fn text_entries(program: &Program, chars: &BTreeMap<char, u16>) -> Vec<Entry> {
+    let by_index: BTreeMap<u16, &str> =
+        program.names().iter().map(|(name, &index)| (index, &**name)).collect();
+    let mut taken = BTreeSet::new();
+    let entry = |(&c, &index): (&char, &u16)| {
+        let mut names = troff_names(c);
+        // Ohm and Omega decompose to one name, which belongs to the first of them.
+        names.retain(|name| taken.insert(name.clone()));
+        let moved = CODES.iter().find_map(|(first, chars)| {
+            Some(first + chars.chars().position(|other| other == c)? as i32)
+        });
+        let code = moved.unwrap_or(c as i32);
+        let own = by_index
+            .get(&index)
+            .filter(|name| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_graphic()));
+        let postscript_name = own.map_or_else(|| format!("gid{index}"), |&name| name.to_owned());
+        (!names.is_empty()).then_some(Entry { index, names, code, postscript_name })
+    };
+    chars.iter().filter_map(entry).collect()
+}
+
+/// The kerning of a program; a Type 1 font has it in an AFM file beside it.
+fn kerning(program: &Program, entries: &[Entry]) -> Kerning {
+    if let Some(font) = program.open_type() {
+        return layout::kerning(&font, &entries.iter().map(|entry| entry.index).collect());
+    }
+    let metrics = program
+        .file
+        .as_ref()
+        .and_then(|file| crate::files::read(&file.with_extension("afm")).ok())
+        .unwrap_or_default();
+    let pair = |line: &str| {
+        let mut words = line.strip_prefix("KPX")?.split_ascii_whitespace();
+        let glyphs = (program.by_name(words.next()?)?, program.by_name(words.next()?)?);
+        Some((glyphs, (words.next()?.parse::<f32>().ok()? * program.units_per_em / 1000.0) as i32))
+    };
+    crate::text::decode_file(&metrics).lines().filter_map(pair).collect()
+}
+
+/// The text of a description in groff's form, with widths in thousandths of an em.
+pub fn describe(
+    name: &str,
+    postscript_name: &str,
+    special: bool,
+    program: &Program,
+    entries: &[Entry],
+) -> String {
+    let cut = super::standard::derived(postscript_name).1;
+    let unit = 1000.0 / program.units_per_em;
+    let (change, slant) =
+        if cut.slanted { (Cut::SLANT, 15.5) } else { (Transform::IDENTITY, program.slant()) };
+    let change = change.then(Transform::scale(unit, unit));
+    let measure = |index: u16| {
+        let (outline, width) = program.glyph(index).unwrap_or_default();
+        let ink = outline.transformed(change).bounds().unwrap_or(Rect::new(0.0, 0.0, 0.0, 0.0));
+        [width * change.0[0], ink.min.x, ink.min.y, ink.max.x, ink.max.y].map(|n| n.round() as i32)
+    };
+    let of_char = |c: char| program.by_char(c).map(measure);
+    let x_height = of_char('x').map_or(450, |x| x[4]);
+    let fixed = of_char('i').is_some_and(|i| of_char('m').is_some_and(|m| i[0] == m[0]));
+
+    let mut font = FontDescription { postscript_name, ..FontDescription::default() };
+    font.header.extend([format!("name {name}"), format!("internalname {postscript_name}")]);
+    font.header.extend(special.then(|| "special".to_owned()));
+    font.header.extend((slant != 0.0).then(|| format!("slant {}", (slant * 10.0).round() / 10.0)));
+    font.header.push(format!("spacewidth {}", of_char(' ').map_or(250, |space| space[0].max(1))));
+    let has = |c: char| {
+        entries.iter().any(|entry| names::to_groff(c).iter().any(|name| entry.names[0] == *name))
+    };
+    let ligatures: Vec<&str> = LIGATURES
+        .iter()
+        .filter(|ligature| !fixed && has(ligature.1))
+        .map(|ligature| ligature.0)
+        .collect();
+    font.header
+        .extend((!ligatures.is_empty()).then(|| format!("ligatures {} 0", ligatures.join(" "))));
+
+    let mut names_of = BTreeMap::<u16, Vec<&str>>::new();
+    for (number, entry) in entries.iter().enumerate() {
+        let [width, left, bottom, right, top] = measure(entry.index);
+        let mut metrics = [width, top.max(0), (-bottom).max(0), 0, 0, 0];
+        if slant != 0.0 && right > left {
+            let overhang = (right - width + BREATH).max(0);
+            let under_script = (0.8 * x_height as f32 * slant.to_radians().tan()) as i32;
+            metrics[3..].copy_from_slice(&[overhang, BREATH - left, overhang.min(under_script)]);
+        }
+        let kind = i32::from(bottom < -100) + 2 * i32::from(top > x_height + 100);
+        font.glyphs.push(GlyphDescription {
+            metrics,
+            kind,
+            code: entry.code,
+            postscript_name: &entry.postscript_name,
+            unicode: "",
+        });
+        font.names.extend(entry.names.iter().map(|name| (name.clone(), number)));
+        names_of
+            .entry(entry.index)
+            .or_default()
+            .extend(entry.names.iter().map(String::as_str).filter(|&name| name != UNNAMED));
+    }
+    for ((left, right), amount) in kerning(program, entries).into_iter().filter(|_| !special) {
+        let amount = (amount as f32 * unit).round() as i32;
+        let (Some(lefts), Some(rights), 1..) =
+            (names_of.get(&left), names_of.get(&right), amount.abs())
+        else {
+            continue;
+        };
+        font.kerns.extend(
+            lefts.iter().flat_map(|&left| rights.iter().map(move |&right| (left, right, amount))),
+        );
+    }
+    font.to_string()
+}

@@ -1,0 +1,21 @@
+//! Font programs: finding them, reading their outlines, and embedding parts of them.
+
+pub mod add;
+mod catalogue;
+pub(crate) mod cff;
+mod charstring;
+pub(crate) mod describe;
+pub(crate) mod download;
+pub(crate) mod drawn;
+mod face;
+mod layout;
+pub(crate) mod names;
+mod program;
+pub(crate) mod standard;
+pub(crate) mod subset;
+pub(crate) mod type1;
+
+pub(crate) use catalogue::{Catalogue, installed_fonts};
+pub use face::Face;
+pub(crate) use face::{Class, Cut, Style};
+pub(crate) use program::Program;

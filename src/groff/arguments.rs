@@ -1,0 +1,110 @@
+//! The command lines of groff and troff.
+
+use std::ffi::OsString;
+
+/// The options of either program that take a value.
+const TAKE_VALUES: &str = "dDfFIKLmMnoPrTwW";
+
+/// A command line, taken apart.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Arguments {
+    options: Vec<(char, Option<String>)>,
+    pub(super) files: Vec<OsString>,
+}
+
+impl Arguments {
+    /// Reads arguments as `getopt` does. An option that lacks its value is left for groff to refuse.
+    pub fn parse(arguments: impl IntoIterator<Item = OsString>) -> Self {
+        let (mut parsed, mut arguments) = (Self::default(), arguments.into_iter());
+        while let Some(argument) = arguments.next() {
+            match argument
+                .to_str()
+                .and_then(|text| text.strip_prefix('-'))
+                .filter(|letters| !letters.is_empty())
+            {
+                None => parsed.files.push(argument),
+                Some("-") => parsed.files.extend(arguments.by_ref()),
+                Some(letters) => {
+                    let (flags, rest) = letters.split_at(
+                        letters.find(|c| TAKE_VALUES.contains(c)).unwrap_or(letters.len()),
+                    );
+                    parsed.options.extend(flags.chars().map(|flag| (flag, None)));
+                    if let Some(letter) = rest.chars().next() {
+                        let next =
+                            || arguments.next().map(|value| value.to_string_lossy().into_owned());
+                        parsed.options.push((
+                            letter,
+                            Some(rest[1..].to_owned())
+                                .filter(|value| !value.is_empty())
+                                .or_else(next),
+                        ));
+                    }
+                }
+            }
+        }
+        parsed
+    }
+
+    /// The values that an option was given, in order.
+    pub fn values(&self, letter: char) -> impl DoubleEndedIterator<Item = &str> {
+        self.options
+            .iter()
+            .filter(move |option| option.0 == letter)
+            .filter_map(|option| option.1.as_deref())
+    }
+
+    pub(super) fn has(&self, letter: char) -> bool {
+        self.options.iter().any(|option| option.0 == letter)
+    }
+
+    /// Adds an option after the others.
+    pub fn add(&mut self, letter: char, value: impl Into<String>) {
+        // One that lacks its value stays last, so that it does not take this one for it.
+        let end = self
+            .options
+            .iter()
+            .position(|option| TAKE_VALUES.contains(option.0) && option.1.is_none());
+        self.options.insert(end.unwrap_or(self.options.len()), (letter, Some(value.into())));
+    }
+
+    pub(super) fn add_first(&mut self, letter: char, value: impl Into<String>) {
+        self.options.insert(0, (letter, Some(value.into())));
+    }
+
+    /// Gives an option one value in the place of any that it had.
+    pub fn replace(&mut self, letter: char, value: &str) {
+        self.options.retain(|option| option.0 != letter || option.1.is_none());
+        self.add(letter, value);
+    }
+
+    /// The arguments again.
+    pub fn words(&self) -> Vec<OsString> {
+        let options = self
+            .options
+            .iter()
+            .flat_map(|(letter, value)| [format!("-{letter}")].into_iter().chain(value.clone()));
+        let divider = self
+            .files
+            .iter()
+            .any(|file| file.len() > 1 && file.as_encoded_bytes()[0] == b'-')
+            .then(|| "--".to_owned());
+        options.chain(divider).map(OsString::from).chain(self.files.iter().cloned()).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn clusters_and_detached_values_are_understood() {
+        let mut arguments =
+            Arguments::parse(["-teTsvg", "a.ms", "-m", "s", "-P-Tps", "-"].map(OsString::from));
+        assert_eq!(arguments.values('T').collect::<Vec<_>>(), ["svg"]);
+        arguments.replace('T', "pdf");
+        assert_eq!(
+            arguments.words(),
+            ["-t", "-e", "-m", "s", "-P", "-Tps", "-T", "pdf", "a.ms", "-"]
+        );
+    }
+}

@@ -1,0 +1,100 @@
+//! The controls of neatpost: rotation, pictures, links, bookmarks and settings.
+
+use super::pictures::{Source, scaled};
+use super::postscript::Driver;
+use super::{Interpreter, needs, number, numbers};
+use crate::error::Result;
+use crate::interpret::graphics::Thickness;
+use crate::page::{Cap, Join, Point, Rect, Transform, Value};
+
+/// Words, which double quotation marks may group.
+fn arguments(text: &str) -> Vec<&str> {
+    let parts = text.split('"').enumerate();
+    parts
+        .flat_map(
+            |(index, part)| {
+                if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }
+            },
+        )
+        .collect()
+}
+
+impl Interpreter<'_> {
+    pub(super) fn neatpost_control(&mut self, word: &str, rest: &str) -> Result<bool> {
+        let words = arguments(rest);
+        let (first, others) =
+            words.split_first().map_or(("", &[][..]), |(&first, others)| (first, others));
+        let (at, others) = (self.here(), others.iter().copied());
+        match word {
+            "ps" => self.run_postscript(rest, Driver::Neatpost)?,
+            "rotate" => {
+                self.pen.state.transform = Transform::rotate(-numbers::<1>([first])?[0]).about(at)
+            }
+            "eps" | "pdf" => {
+                let mut lengths = others.map(|word| self.points(number(word).unwrap_or(0.0)));
+                let (width, height) =
+                    (lengths.next().unwrap_or(0.0), lengths.next().unwrap_or(0.0));
+                let picture = self.picture(Source { name: first, page: 1, bounds: None })?;
+                let size = if width > 0.0 && height > 0.0 {
+                    scaled(None, width, height)
+                } else {
+                    scaled(picture.as_ref(), width, height)
+                };
+                self.place_picture(
+                    picture,
+                    Rect::new(at.x, at.y - size.height, at.x + size.width, at.y),
+                    0.0,
+                );
+            }
+            "link" => {
+                let [width, height] = numbers(others)?.map(|units| self.points(units));
+                let target = match (first.strip_prefix('#'), first.parse()) {
+                    (Some(name), _) => self.named_target(name),
+                    (None, Ok(page)) => {
+                        self.navigation.unnamed(self.spot_on(page, Point::default()))
+                    }
+                    (None, Err(_)) => self.address(first),
+                };
+                let entries = vec![
+                    ("Subtype".to_owned(), Value::name("Link")),
+                    ("Border".to_owned(), Value::numbers([0.0; 3])),
+                ];
+                self.annotate(Rect::new(at.x, at.y, at.x + width, at.y + height), target, entries);
+            }
+            "name" => {
+                let placed = numbers(others)
+                    .map(|[page, y]| self.spot_on(page as i32, Point::new(0.0, self.points(y))));
+                self.navigation.define(first, placed.unwrap_or_else(|_| self.spot(at)));
+            }
+            "mark" => {
+                let [page, y, level] = numbers(others)?;
+                let target = self
+                    .navigation
+                    .unnamed(self.spot_on(page as i32, Point::new(0.0, self.points(y))));
+                self.bookmark(first, level as i32, false, target);
+            }
+            "info" if !first.is_empty() => {
+                self.navigation.inform(first, others.collect::<Vec<_>>().join(" "))
+            }
+            "set" => {
+                let [value] = numbers(others)?;
+                for line in [&mut self.pen.state.line, &mut self.pen.fresh.line] {
+                    match (first, Cap::numbered(value as usize), Join::numbered(value as usize)) {
+                        ("linewidth", ..) => {
+                            self.pen.thickness = Thickness::Ems(value.abs() / 1000.0)
+                        }
+                        ("linecap", Some(cap), _) => line.cap = cap,
+                        ("linejoin", _, Some(join)) => line.join = join,
+                        _ => {
+                            return Err(needs(
+                                "linewidth and a width, or linecap or linejoin and 0, 1 or 2",
+                            ));
+                        }
+                    }
+                }
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+}

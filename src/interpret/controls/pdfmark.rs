@@ -1,0 +1,212 @@
+//! pdfmarks: information, view settings, destinations, bookmarks and annotations.
+//!
+//! Only keys that are known to be data are passed on, so a document cannot bring in a script.
+
+use super::Interpreter;
+use super::postscript::Mark;
+use crate::error::{Result, quoted};
+use crate::interpret::navigation::Spot;
+use crate::page::{Entries, Point, Rect, Target, Value, View};
+
+const VIEW_KEYS: &str = "PageMode PageLayout ViewerPreferences Lang";
+const ANNOTATION_KEYS: &str =
+    "Subtype Border BS C CA IC T Subj Contents Open Name H F M CreationDate DA Q NM";
+const ANNOTATION_KINDS: &str =
+    "Link Text FreeText Square Circle Highlight Underline Squiggly StrikeOut Stamp Caret";
+
+/// The keys that say where something is or leads, and are dealt with apart.
+const PLACE_KEYS: &str = "Rect Dest Action A Page View URI File F N Type SrcPg";
+
+fn among(list: &str, word: &str) -> bool {
+    list.split(' ').any(|other| other == word)
+}
+
+fn get<'a>(entries: &'a Entries, key: &str) -> Option<&'a Value> {
+    entries.iter().find(|entry| entry.0 == key).map(|entry| &entry.1)
+}
+
+fn text<'a>(entries: &'a Entries, key: &str) -> Option<&'a str> {
+    get(entries, key)?.as_str()
+}
+
+fn whole(entries: &Entries, key: &str) -> Option<i32> {
+    Some(get(entries, key)?.as_number()? as i32)
+}
+
+/// pdfmark.tmac gives each bookmark the number of its children in the place of a level.
+#[derive(Default)]
+pub struct Children(Vec<u32>);
+
+impl Children {
+    fn level(&mut self, children: i32) -> i32 {
+        while self.0.pop_if(|left| *left == 0).is_some() {}
+        let level = self.0.len() as i32 + 1;
+        self.0.last_mut().into_iter().for_each(|left| *left -= 1);
+        self.0.push(children.unsigned_abs());
+        level
+    }
+}
+
+impl Interpreter<'_> {
+    pub(super) fn pdfmark(&mut self, Mark { kind, entries }: Mark) -> Result<()> {
+        match kind.as_str() {
+            "DOCINFO" => {
+                for (key, value) in entries.iter().filter(|entry| entry.0 != "Producer") {
+                    self.navigation
+                        .inform(key, value.as_str().unwrap_or_default().trim().to_owned());
+                }
+            }
+            "DOCVIEW" => {
+                for (key, value) in
+                    entries.into_iter().filter(|entry| entry.0 != "Page" && entry.0 != "View")
+                {
+                    match among(VIEW_KEYS, &key) {
+                        true => self.navigation.set_view(&key, value, false),
+                        false => self.warn(format!(
+                            "the view setting {} is dropped; only {VIEW_KEYS} are passed on",
+                            quoted(key)
+                        )),
+                    }
+                }
+            }
+            "DEST" => {
+                let spot = self.viewed(&entries)?;
+                self.navigation.define(
+                    text(&entries, "Dest").ok_or_else(|| super::needs("a /Dest in its pdfmark"))?,
+                    spot,
+                );
+            }
+            "OUT" => {
+                let count = whole(&entries, "Count").unwrap_or(0);
+                let level = whole(&entries, "Level")
+                    .unwrap_or_else(|| self.controls.postscript.children.level(count));
+                let target = match self.target(&entries)? {
+                    Target::None => self.navigation.unnamed(self.spot(Point::default())),
+                    target => target,
+                };
+                self.bookmark(
+                    text(&entries, "Title").unwrap_or_default(),
+                    level.saturating_abs(),
+                    level < 0 || count < 0,
+                    target,
+                );
+            }
+            "ANN" | "LNK" => {
+                let sides: Vec<f32> = match get(&entries, "Rect") {
+                    Some(Value::Array(sides)) => {
+                        sides.iter().filter_map(Value::as_number).collect()
+                    }
+                    _ => Vec::new(),
+                };
+                let &[left, bottom, right, top] = &sides[..] else {
+                    return Err(super::needs("a /Rect of four numbers in its pdfmark"));
+                };
+                let (target, entries) = self.annotation(entries)?;
+                self.annotate(Rect::new(left, bottom, right, top), target, entries);
+            }
+            _ => self
+                .warn(format!("the pdfmark {} is not supported, and is passed over", quoted(kind))),
+        }
+        Ok(())
+    }
+
+    /// The target and looks of a link, from keys and values in PostScript's notation.
+    pub(super) fn annotation_from(&mut self, keys: &str) -> Result<(Target, Entries)> {
+        let entries = self.entries_from(keys)?;
+        self.annotation(entries)
+    }
+
+    fn annotation(&mut self, entries: Entries) -> Result<(Target, Entries)> {
+        let target = self.target(&entries)?;
+        let mut kept = Entries::new();
+        for (key, value) in entries {
+            let key = [("Color", "C"), ("Title", "T"), ("ModDate", "M")]
+                .iter()
+                .find(|long| long.0 == key)
+                .map_or(key, |long| long.1.to_owned());
+            if key == "Subtype" && !among(ANNOTATION_KINDS, value.as_str().unwrap_or_default()) {
+                return Err(super::needs(&format!(
+                    "an annotation of one of the kinds {ANNOTATION_KINDS}"
+                )));
+            } else if among(ANNOTATION_KEYS, &key) {
+                kept.retain(|entry| entry.0 != key);
+                kept.push((key, value));
+            } else if !among(PLACE_KEYS, &key) {
+                self.warn(format!(
+                    "the annotation key {} is dropped: it is not known to be harmless",
+                    quoted(key)
+                ));
+            }
+        }
+        Ok((target, kept))
+    }
+
+    /// Where a bookmark or an annotation leads.
+    fn target(&mut self, entries: &Entries) -> Result<Target> {
+        // The action is a dictionary, or a name with its details among the mark's own keys.
+        let (kind, details) = match get(entries, "Action").or(get(entries, "A")) {
+            Some(Value::Dictionary(action)) => {
+                (text(action, "S").or(text(action, "Subtype")), action)
+            }
+            other => (other.and_then(Value::as_str), entries),
+        };
+        let destination = get(details, "Dest").or(get(details, "D"));
+        let action = |kind: &str, rest: Entries| {
+            Target::Action([("S".to_owned(), Value::name(kind))].into_iter().chain(rest).collect())
+        };
+        Ok(match (kind, text(details, "URI")) {
+            // pdfmark spells a web link as a launch with an address and no file.
+            (Some("URI" | "Launch"), Some(uri)) => self.address(uri),
+            (None | Some("GoTo"), _) => match destination.and_then(Value::as_str) {
+                Some(name) => self.named_target(name),
+                None if get(details, "Page").or(get(details, "View")).is_some() => {
+                    let spot = self.viewed(details)?;
+                    self.navigation.unnamed(spot)
+                }
+                None => Target::None,
+            },
+            (Some("GoToR"), _) => {
+                let file = text(details, "File")
+                    .or(text(details, "F"))
+                    .ok_or_else(|| super::needs("a /File to go to"))?;
+                let page = Value::Number(whole(details, "Page").unwrap_or(1).max(1) as f32 - 1.0);
+                let place =
+                    destination.cloned().unwrap_or(Value::Array(vec![page, Value::name("Fit")]));
+                action(
+                    "GoToR",
+                    vec![("F".to_owned(), Value::Text(file.to_owned())), ("D".to_owned(), place)],
+                )
+            }
+            (Some("Named"), _) => match text(details, "N")
+                .filter(|name| among("NextPage PrevPage FirstPage LastPage GoBack GoForward", name))
+            {
+                Some(name) => action("Named", vec![("N".to_owned(), Value::name(name))]),
+                None => self.refuse_action("Named"),
+            },
+            (Some(other), _) => self.refuse_action(other),
+        })
+    }
+
+    /// The place that `/Page` and `/View` give.
+    fn viewed(&mut self, entries: &Entries) -> Result<Spot> {
+        let view =
+            if let Some(Value::Array(view)) = get(entries, "View") { &view[..] } else { &[] };
+        let number = |n: usize| view.get(n).and_then(Value::as_number);
+        let (left, top, view) = match view.first().and_then(Value::as_str) {
+            Some("FitH" | "FitBH") => (None, number(1), View::Width),
+            Some("XYZ") => (number(1), number(2), View::Unchanged),
+            Some("FitR") => (number(1), number(4), View::Unchanged),
+            _ => (None, None, View::Page),
+        };
+        // pdf.tmac sends minus the distance from the top, and pdfmark.tmac the height above the
+        // bottom. The first comes out just above 0 for a mark at the very top of a page.
+        let y = match top.unwrap_or(0.0) {
+            top if top <= 0.0 || top < 36.0 && self.here().y < 72.0 => (-top).max(0.0),
+            top => self.paper()?.height - top,
+        };
+        let at = Point::new(left.unwrap_or(0.0), y);
+        let spot = whole(entries, "Page")
+            .map_or(Spot { at, ..self.spot(at) }, |ordinal| self.spot_on(ordinal, at));
+        Ok(Spot { view, ..spot })
+    }
+}

@@ -1,0 +1,211 @@
+//! A document's own PostScript.
+//!
+//! Macro packages send short pieces that turn text, set colours and line styles, fill paths and
+//! make pdfmarks. A small machine runs those, so they work in every format. What it cannot run
+//! goes to a PostScript back end as it is; any other format says once that it is left out.
+
+mod graphics;
+mod machine;
+mod scan;
+
+use std::sync::Arc;
+
+pub use machine::Mark;
+use machine::{Machine, Memory};
+use scan::Object;
+
+use super::pdfmark::Children;
+use super::{Interpreter, needs};
+use crate::error::{Result, quoted};
+use crate::interpret::pages::Marks;
+use crate::page::{Entries, Item, Segment, Transform};
+
+/// The driver that a piece was written for, which decides its coordinates.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Driver {
+    /// Points from the top left corner, y down.
+    Grops,
+    /// Device units from the top left corner, y up.
+    Dpost,
+    /// As dpost.
+    Neatpost,
+}
+
+/// The operators of groff's own macros. Pieces made of these alone are run here even when
+/// the output is PostScript, because links and cropping must know what they do.
+const USUAL: &str = "currentpoint copy translate rotate neg exch grestore setlinecap setlinejoin u pdfmark [ ] << >> true false null";
+
+/// The most definitions that a document may make, in bytes.
+const MOST_DEFINITIONS: usize = 16 << 20;
+
+#[derive(Default)]
+pub struct Environment {
+    memory: Memory,
+    definitions: String,
+    shared: Arc<str>,
+    complained: bool,
+    pub children: Children,
+}
+
+impl Environment {
+    /// The document's definitions, for a back end that takes PostScript.
+    pub fn definitions(&mut self) -> Arc<str> {
+        if self.shared.len() != self.definitions.len() {
+            self.shared = self.definitions.as_str().into();
+        }
+        self.shared.clone()
+    }
+}
+
+impl Interpreter<'_> {
+    fn passes_postscript(&self) -> bool {
+        self.accepts.postscript && !self.options.safe
+    }
+
+    /// Adds to the definitions that every page starts with.
+    pub(super) fn define_postscript(&mut self, code: &str) {
+        let passes = self.passes_postscript();
+        let environment = &mut self.controls.postscript;
+        if environment.definitions.len() + code.len() > MOST_DEFINITIONS {
+            return self.warn(format!(
+                "PostScript definitions past the limit of {} MiB are left out",
+                MOST_DEFINITIONS >> 20
+            ));
+        }
+        if passes {
+            environment.definitions.extend([code, "\n"]);
+        }
+        // A definition that the machine cannot make matters only if a piece then uses it.
+        if let Ok(program) = scan::scan(code) {
+            let mut machine = Machine::new(
+                &mut environment.memory,
+                &self.pen,
+                Transform::IDENTITY,
+                self.unit as f32,
+            );
+            machine.defining = true;
+            drop(machine.run(&program));
+        }
+    }
+
+    pub(super) fn begin_postscript(&mut self) -> Result<()> {
+        self.controls.postscript.memory.turn_page();
+        if self.controls.postscript.memory.defines("BPhook") && !self.passes_postscript() {
+            self.run_postscript("BPhook", Driver::Grops)?;
+        }
+        Ok(())
+    }
+
+    /// Keys and values in PostScript's notation.
+    pub(super) fn entries_from(&mut self, keys: &str) -> Result<Entries> {
+        let program = scan::scan(&format!("[{keys} /ANN pdfmark"));
+        let mut machine = Machine::new(
+            &mut self.controls.postscript.memory,
+            &self.pen,
+            Transform::IDENTITY,
+            self.unit as f32,
+        );
+        let ran = program.and_then(|program| machine.run(&program));
+        ran.ok()
+            .and(machine.marks.pop())
+            .map(|mark| mark.entries)
+            .ok_or_else(|| needs("keys and values in PostScript's notation"))
+    }
+
+    pub(super) fn run_postscript(&mut self, code: &str, driver: Driver) -> Result<()> {
+        let unit = self.unit as f32;
+        let frame = if driver == Driver::Grops {
+            Transform::IDENTITY
+        } else {
+            Transform::scale(unit, -unit)
+        };
+        let program = scan::scan(code);
+        let is_usual = |program: &Vec<Object>| {
+            let has = |name: &str| {
+                program
+                    .iter()
+                    .any(|object| matches!(object, Object::Operator(other) if **other == *name))
+            };
+            let usual = |name: &str| {
+                USUAL.split(' ').any(|usual| usual == name) || name == "gsave" && has("rotate")
+            };
+            program.iter().all(|object| !matches!(object, Object::Operator(name) if !usual(name)))
+        };
+        if driver == Driver::Grops
+            && self.passes_postscript()
+            && !program.as_ref().is_ok_and(is_usual)
+        {
+            self.pass_postscript(code, frame);
+            return Ok(());
+        }
+        let (at, width) = (self.here(), self.line_width()?);
+        let mut machine =
+            Machine::new(&mut self.controls.postscript.memory, &self.pen, frame, unit);
+        machine.start_at((driver == Driver::Grops).then_some(at), width);
+        match program.and_then(|program| machine.run(&program)) {
+            Ok(()) => {
+                let Machine { state, saved, items, marks, .. } = machine;
+                (self.pen.state, self.pen.saved) = (state, saved);
+                items.into_iter().for_each(|item| self.mark(item));
+                marks.into_iter().try_for_each(|mark| self.pdfmark(mark))?;
+            }
+            Err(_) if self.passes_postscript() => self.pass_postscript(code, frame),
+            Err(cause) => {
+                if self.sheet.marks != Marks::Skipped
+                    && !std::mem::replace(&mut self.controls.postscript.complained, true)
+                {
+                    let advice = if self.accepts.postscript {
+                        "--safe keeps it out"
+                    } else {
+                        "only -T ps can carry it"
+                    };
+                    self.warn(format!(
+                        "some of the document's own PostScript is left out, first at {}; {advice}",
+                        quoted(cause)
+                    ));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Hands code to the back end, with what it may expect of the state that was kept here.
+    fn pass_postscript(&mut self, code: &str, frame: Transform) {
+        let mut whole = String::new();
+        // What the code does must end when a state that was saved here is restored.
+        for saved in self.pen.saved.iter_mut().filter(|saved| !saved.saved_raw) {
+            saved.saved_raw = true;
+            whole.push_str("gsave ");
+        }
+        let path = std::mem::take(&mut self.pen.state.path);
+        for segment in path.0.iter().filter(|_| path.0.len() > 1) {
+            whole += &match *segment {
+                Segment::Move(p) => format!("{} {} moveto\n", p.x, p.y),
+                Segment::Line(p) => format!("{} {} lineto\n", p.x, p.y),
+                Segment::Curve(p, q, r) => {
+                    format!("{} {} {} {} {} {} curveto\n", p.x, p.y, q.x, q.y, r.x, r.y)
+                }
+                Segment::Close => "closepath\n".to_owned(),
+            };
+        }
+        let space = frame.then(self.pen.state.transform);
+        let concat = |map: Transform| match map.0 {
+            _ if space == Transform::IDENTITY => String::new(),
+            [a, b, c, d, e, f] => format!("[{a} {b} {c} {d} {e} {f}]concat\n"),
+        };
+        let width = self.line_width().unwrap_or(0.0) / frame.magnification();
+        let (enter, leave) = (concat(space), concat(space.inverse().unwrap_or_default()));
+        whole += &format!(
+            "/u{{{} mul}}def {width} setlinewidth\n{enter}{code}\n{leave}",
+            self.unit / f64::from(frame.magnification())
+        );
+        // The back end has now undone as many saved states as the code does.
+        let count = |operator: &str| {
+            code.split(|c: char| !c.is_alphanumeric()).filter(|&word| word == operator).count()
+        };
+        for _ in count("gsave")..count("grestore") {
+            self.pen.state = self.pen.saved.pop().unwrap_or_else(|| self.pen.state.clone());
+        }
+        self.mark(Item::PostScript(whole.into(), self.pen.state.transform.apply(self.here())));
+    }
+}

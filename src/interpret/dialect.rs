@@ -1,0 +1,132 @@
+//! The troffs: how to tell them apart, and every way in which their output differs in meaning.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use crate::device::path;
+use crate::font::names;
+
+/// The formatter that wrote a stream.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// GNU troff.
+    #[default]
+    Groff,
+    /// Kernighan's troff of 1982, and the Documenter's Workbench that grew from it.
+    Dwb,
+    /// Plan 9's troff, as in plan9port and 9base.
+    Plan9,
+    /// The Heirloom Documentation Tools.
+    Heirloom,
+    /// Ali Gholami Rudi's neatroff.
+    Neatroff,
+}
+
+impl Dialect {
+    /// A first guess, from `x T`.
+    pub(super) fn of_device(name: &str) -> Self {
+        match name {
+            "utf" => Self::Plan9,
+            "post" | "Latin1" | "cat" | "202" | "aps" | "i10" => Self::Dwb,
+            "pslow" | "psmed" => Self::Heirloom,
+            _ => Self::Groff,
+        }
+    }
+
+    /// The guess once the first page starts. AT&T's troffs send `V0` before that, which
+    /// groff never does, and neatroff is alone in choosing a font so early.
+    pub(super) fn at_first_page(self, device: &str, moved: bool, chose_font: bool) -> Self {
+        match self {
+            Self::Plan9 if chose_font && !moved => Self::Neatroff,
+            Self::Groff if moved && !["ps", "pdf"].contains(&device) => Self::Dwb,
+            guess => guess,
+        }
+    }
+
+    /// Whether it descends from AT&T's troff, and so builds rules and brackets from characters.
+    pub(super) fn is_att(self) -> bool {
+        matches!(self, Self::Dwb | Self::Plan9 | Self::Heirloom)
+    }
+
+    /// Where its devices are, after any `-F`.
+    pub(super) fn font_path(self) -> Vec<PathBuf> {
+        match self {
+            Self::Groff => path::groff(),
+            Self::Dwb => path::dwb(),
+            Self::Plan9 => path::plan9(),
+            Self::Heirloom => path::heirloom(),
+            Self::Neatroff => path::neatroff(),
+        }
+    }
+
+    /// The built-in device that serves when a file is not on the path. Heirloom's `ps` is not groff's.
+    pub(super) fn built_in(self, device: &str) -> &str {
+        match (self, device) {
+            (Self::Groff, "svg" | "png") => "pdf",
+            (Self::Groff | Self::Dwb, _) => device,
+            _ => "",
+        }
+    }
+
+    /// The character that one of its glyph names prints.
+    pub(super) fn meaning(self, name: &str) -> Option<String> {
+        if self.is_att() {
+            names::from_att(name)
+        } else {
+            names::from_groff(name).or_else(|| names::from_att(name))
+        }
+    }
+
+    /// The width of lines unless the document says, in ems.
+    pub(super) fn line_width(self) -> f32 {
+        if self.is_att() { 0.03 } else { 0.04 }
+    }
+
+    /// The least gap, in ems, that is a word space even with no `w`, which neatroff never sends.
+    pub(super) fn word_gap(self) -> f32 {
+        if self == Self::Neatroff { 0.15 } else { 0.24 }
+    }
+
+    /// Whether an arc's centre is moved until both ends lie on the circle.
+    pub(super) fn centres_arcs(self) -> bool {
+        self == Self::Groff
+    }
+
+    /// Whether `DA` is the other arc between the ends, and not `Da` traced backwards.
+    pub(super) fn has_clockwise_arcs(self) -> bool {
+        self == Self::Heirloom
+    }
+
+    /// Whether a spline bends from its first point, and not from the middle of its first leg.
+    pub(super) fn bends_splines_early(self) -> bool {
+        self == Self::Neatroff
+    }
+
+    /// Whether `Dp` returns to its start.
+    pub(super) fn closes_polygons(self) -> bool {
+        !self.is_att()
+    }
+
+    /// Whether fills have a colour of their own.
+    pub(super) fn has_fill_colour(self) -> bool {
+        self == Self::Groff
+    }
+
+    /// Whether height and slant stay with a font position when another is chosen.
+    pub(super) fn shapes_each_font(self) -> bool {
+        self == Self::Heirloom
+    }
+}
+
+impl fmt::Display for Dialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Groff => "groff",
+            Self::Dwb => "DWB",
+            Self::Plan9 => "Plan 9",
+            Self::Heirloom => "Heirloom",
+            Self::Neatroff => "neatroff",
+        })
+    }
+}

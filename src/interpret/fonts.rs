@@ -1,0 +1,415 @@
+//! The device, its mounted fonts, and the program behind each.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::sorts::{Sort, Sorts};
+use super::{Dialect, FontUse};
+use crate::device::{self, Device, DeviceField, DeviceTable, FontField, FontTable};
+use crate::error::{Error, Place, Result, Warnings, quoted};
+use crate::files::Files;
+use crate::font::download::{self, Download};
+use crate::font::{Catalogue, Class, Cut, Face, Program, Style, standard};
+use crate::options::Options;
+use crate::text::decode;
+
+/// The most font positions, and the most fonts, in one document.
+const MOST_FONTS: usize = 10_000;
+
+pub struct Fonts<'a> {
+    options: &'a Options,
+    warnings: Warnings,
+    pub device_name: String,
+    pub resolution: i32,
+    pub dialect: Dialect,
+    /// Found when first needed, by which time the dialect is known.
+    device: Option<Found>,
+    pub mounts: BTreeMap<i32, Mount>,
+    numbers: FxHashMap<Mount, usize>,
+    pub loaded: Vec<Font>,
+    /// Programs that the stream itself supplied, by PostScript name.
+    pub supplied: FxHashMap<String, String>,
+    pub catalogue: Catalogue,
+    /// Every face that a sort refers to, by its number.
+    pub faces: Vec<Arc<Face>>,
+}
+
+struct Found {
+    device: Device,
+    description: Option<DeviceTable>,
+    downloads: Vec<Download>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Mount {
+    name: String,
+    /// The description, metrics or program that the stream names; may be empty.
+    file: String,
+}
+
+pub struct Font {
+    pub usage: FontUse,
+    pub table: Option<FontTable>,
+    pub program: Arc<Program>,
+    pub cut: Cut,
+    pub style: Style,
+    /// Ems in a unit of the table's widths.
+    pub em: f64,
+    pub sorts: Sorts,
+    /// Whether a glyph has been asked of it; a special font may only have been searched.
+    pub used: bool,
+}
+
+/// Where in the input a font is needed, and where its files may be.
+#[derive(Clone, Copy)]
+pub struct Need<'a> {
+    pub place: &'a Place,
+    pub files: &'a Files,
+}
+
+impl<'a> Fonts<'a> {
+    pub fn new(options: &'a Options, warnings: &Warnings) -> Self {
+        Self {
+            options,
+            warnings: warnings.clone(),
+            device_name: String::new(),
+            resolution: 0,
+            dialect: Dialect::default(),
+            device: None,
+            mounts: BTreeMap::new(),
+            numbers: FxHashMap::default(),
+            loaded: Vec::new(),
+            supplied: FxHashMap::default(),
+            catalogue: Catalogue::new(options.system_fonts),
+            faces: Vec::new(),
+        }
+    }
+
+    pub fn start_run(&mut self, device: &str) {
+        self.mounts.clear();
+        if device != self.device_name {
+            device.clone_into(&mut self.device_name);
+            self.forget_device();
+        }
+    }
+
+    pub fn set_dialect(&mut self, dialect: Dialect) {
+        if std::mem::replace(&mut self.dialect, dialect) != dialect {
+            self.forget_device();
+        }
+    }
+
+    fn forget_device(&mut self) {
+        self.device = None;
+        self.numbers.clear();
+    }
+
+    fn found(&mut self) -> Result<&Found> {
+        let found = match self.device.take() {
+            Some(found) => found,
+            None => {
+                let roots = [self.options.font_dirs.clone(), self.dialect.font_path()].concat();
+                let name = &self.device_name;
+                let device =
+                    Device::find(name, &roots, self.dialect.built_in(name), &self.warnings);
+                let downloads = device.folders().flat_map(download::read).collect();
+                Found { description: device.description()?, device, downloads }
+            }
+        };
+        Ok(self.device.insert(found))
+    }
+
+    /// The device's DESC. Only groff's output cannot be read without one.
+    pub fn description(&mut self) -> Result<Option<&DeviceTable>> {
+        if self.found()?.description.is_none() && self.dialect == Dialect::Groff {
+            let name = quoted(&self.device_name);
+            return Err(Error::input(format!(
+                "there is no description of the device {name}; name its font folder with -F, or format with -Tpdf"
+            )));
+        }
+        Ok(self.found()?.description.as_ref())
+    }
+
+    /// A number from DESC, or `usual` if there is none.
+    pub fn device_number(&mut self, field: DeviceField, usual: i32) -> Result<i32> {
+        Ok(self.description()?.map_or(usual, |description| description.number(field)))
+    }
+
+    /// A file of the device's, such as an encoding.
+    pub fn device_file(&mut self, name: &str) -> Option<PathBuf> {
+        self.found().ok()?.device.file(name)
+    }
+
+    pub fn mount(&mut self, position: i32, name: &[u8], rest: &[u8]) -> Result<()> {
+        if self.mounts.len().max(self.loaded.len()) >= MOST_FONTS {
+            return Err(Error::limit(format!(
+                "the document mounts more than the limit of {MOST_FONTS} fonts"
+            )));
+        }
+        let (name, file) =
+            (decode(name).into_owned(), rest.split(|&byte| byte == b' ').next().unwrap_or(rest));
+        // neatroff mounts a description by its path.
+        let file = if name.contains('/') && self.dialect != Dialect::Groff {
+            name.clone()
+        } else {
+            unescaped(file)
+        };
+        self.mounts.insert(position, Mount { name, file });
+        Ok(())
+    }
+
+    /// The number of the font at a position, which is loaded now if need be.
+    pub fn at(&mut self, position: i32, need: Need<'_>) -> Result<usize> {
+        if let Some(&number) = self.mounts.get(&position).and_then(|mount| self.numbers.get(mount))
+        {
+            return Ok(number);
+        }
+        if !self.mounts.contains_key(&position) {
+            let listed = self.description()?.and_then(|description| {
+                let names = description.string(DeviceField::Fonts).split(' ');
+                names
+                    .zip(1..)
+                    .find(|&(name, at)| at == position && name != "0")
+                    .map(|(name, _)| name.to_owned())
+            });
+            let name = listed.filter(|_| self.dialect != Dialect::Groff);
+            let name = name.ok_or_else(|| {
+                Error::input(format!(
+                    "no font is mounted at position {position}; 'x font' must come first"
+                ))
+            })?;
+            self.mount(position, name.as_bytes(), b"")?;
+        }
+        let mount = self.mounts[&position].clone();
+        let font = self.load(&mount, need)?;
+        self.loaded.push(font);
+        self.numbers.insert(mount, self.loaded.len() - 1);
+        Ok(self.loaded.len() - 1)
+    }
+
+    pub fn device(&mut self) -> Result<&Device> {
+        Ok(&self.found()?.device)
+    }
+
+    fn load(&mut self, mount: &Mount, need: Need<'_>) -> Result<Font> {
+        let (table, own_program) = self.read_mount(mount, need)?;
+        let stem = Path::new(&mount.file)
+            .file_stem()
+            .and_then(|stem| stem.to_str())
+            .unwrap_or(&mount.name);
+        let known = standard::mounted_as(stem)
+            .or_else(|| standard::mounted_as(&mount.name))
+            .map(|face| face.postscript_name);
+        let described = table
+            .as_ref()
+            .map(|table| table.string(FontField::PostScriptName))
+            .filter(|name| !name.is_empty());
+        let wanted = own_program
+            .as_ref()
+            .map(|program| &*program.name)
+            .or(described)
+            .or(known)
+            .unwrap_or(stem)
+            .to_owned();
+        let (source, mut cut) = standard::derived(&wanted);
+        let mut style = Style::of(&wanted);
+        let width = |name: &str| {
+            table.as_ref().and_then(|table| Some(table.glyph(table.by_name(name)?).1.metrics[0]))
+        };
+        if width("i").is_some() && width("i") == width("m") {
+            style.class = Class::Mono;
+        }
+        let found = own_program.or_else(|| self.program(source, &mount.name, table.as_ref(), need));
+        let substituted = found.is_none();
+        cut.fitted = substituted;
+        let program = found.unwrap_or_else(|| self.catalogue.base(standard::nearest(style)));
+
+        let unit_width = self.device_number(DeviceField::UnitWidth, 10)?;
+        let (scale, per_inch) = (
+            self.device_number(DeviceField::SizeScale, 1)?,
+            self.device_number(DeviceField::Resolution, 720)?,
+        );
+        let is_adobe = self.dialect == Dialect::Heirloom
+            && table.as_ref().is_some_and(|table| table.form() == device::Form::Groff);
+        let em = if is_adobe {
+            0.001
+        } else {
+            72.0 * f64::from(scale) / f64::from(per_inch) / f64::from(unit_width)
+        };
+        let usage = FontUse {
+            name: mount.name.clone(),
+            embedded: program.name.clone(),
+            file: program.file.clone(),
+            wanted,
+            substituted,
+        };
+        Ok(Font { usage, table, program, cut, style, em, sorts: Sorts::default(), used: false })
+    }
+
+    /// The description of a mounted font, or for Heirloom's OpenType fonts, the program itself.
+    fn read_mount(
+        &mut self,
+        mount: &Mount,
+        need: Need<'_>,
+    ) -> Result<(Option<FontTable>, Option<Arc<Program>>)> {
+        let extension = Path::new(&mount.file).extension().unwrap_or_default().to_ascii_lowercase();
+        // The stream may come from another machine, so a file that is not here is no fault.
+        let file = Some(&mount.file)
+            .filter(|file| !file.is_empty())
+            .and_then(|file| need.files.find(file).ok());
+        if ["otf", "ttf", "ttc"].iter().any(|&ending| extension == ending) {
+            return Ok((None, file.map(|file| self.catalogue.open(&file, 0)).transpose()?));
+        }
+        if let Some(file) = file {
+            // The file is the document's choice, so nothing in it is quoted back.
+            let unreadable =
+                |_| Error::input(format!("{} is not a font description", quoted(&mount.file)));
+            return Ok((Some(device::read_font(&file, false).map_err(unreadable)?), None));
+        }
+        let device = &self.found()?.device;
+        let base = Path::new(&mount.file)
+            .file_name()
+            .and_then(|name| name.to_str())
+            .unwrap_or(&mount.name);
+        let mut table = device.font(base, false)?;
+        if let Some(stub) = table
+            .as_ref()
+            .filter(|table| table.len() == 0 && table.string(FontField::Program).ends_with(".afm"))
+        {
+            table = device.font(stub.string(FontField::Program), false)?;
+        }
+        // Every foundry's version of a standard face has the same widths for ASCII.
+        if let Some((_, plain)) =
+            mount.name.split_once('-').filter(|(foundry, _)| table.is_none() && foundry.len() == 1)
+        {
+            table = device.font(plain, false)?;
+        }
+        Ok((table, None))
+    }
+
+    /// The program for a PostScript name: where the stream, the description or `download`
+    /// says, or else among the standard faces and the system's.
+    fn program(
+        &mut self,
+        wanted: &str,
+        troff_name: &str,
+        table: Option<&FontTable>,
+        need: Need<'_>,
+    ) -> Option<Arc<Program>> {
+        let foundry = troff_name
+            .split_once('-')
+            .map(|parts| parts.0)
+            .or(self.options.foundry.as_deref())
+            .unwrap_or_default()
+            .to_owned();
+        let supplied = self.supplied.get(wanted).and_then(|file| need.files.find(file).ok());
+        let system = self.options.system_fonts;
+        let found = self.found().ok()?;
+        let mut listed: Vec<&Download> =
+            found.downloads.iter().filter(|entry| entry.postscript_name == wanted).collect();
+        listed.sort_by_key(|entry| entry.foundry != foundry);
+        let described = table
+            .map(|table| Path::new(table.string(FontField::Program)))
+            .filter(|path| !path.as_os_str().is_empty());
+        // URW files are found through the map instead: it has their faster form, and groff's
+        // own `download` has been known to exchange two of them or to name a Ghostscript that is gone.
+        let is_urw = |file: &Path| {
+            file.file_stem().and_then(|stem| stem.to_str()).and_then(standard::named).is_some()
+        };
+        let downloads = listed
+            .iter()
+            .map(|entry| entry.file.as_path())
+            .filter(|file| !is_urw(file) || standard::named(wanted).is_none());
+        let locate = |file: &Path| {
+            found.device.file(file.to_str()?).or_else(|| {
+                Some(file.to_owned()).filter(|file| file.is_absolute() && file.is_file())
+            })
+        };
+        let described = described.filter(|file| system || !is_urw(file));
+        let candidates: Vec<PathBuf> = supplied
+            .into_iter()
+            .chain(described.into_iter().chain(downloads).filter_map(locate))
+            .collect();
+        for file in candidates {
+            match self.catalogue.open_named(&file, wanted) {
+                Ok(program) => return Some(program),
+                Err(error) => self.warnings.warn(
+                    Some(need.place.clone()),
+                    format!("{}: {}", file.display(), error.message()),
+                ),
+            }
+        }
+        self.catalogue.named(wanted)
+    }
+
+    /// Notes that a font is printed from, and says what is amiss with it.
+    pub fn begin_using(&mut self, number: usize, need: Need<'_>) {
+        let font = &mut self.loaded[number];
+        if std::mem::replace(&mut font.used, true) {
+            return;
+        }
+        let FontUse { name, wanted, embedded, .. } = &font.usage;
+        let message = if font.table.is_none() && self.dialect == Dialect::Groff {
+            format!(
+                "the font {} has no description, so its widths are guessed from {embedded}; name its folder with -F",
+                quoted(name)
+            )
+        } else if font.usage.substituted {
+            format!(
+                "the face {} is not installed, so {embedded} stands in for it; install it, or use tympan font add",
+                quoted(wanted)
+            )
+        } else {
+            return;
+        };
+        self.warn(need, message);
+    }
+
+    pub fn warn(&self, need: Need<'_>, message: String) {
+        self.warnings.warn(Some(need.place.clone()), message);
+    }
+
+    /// The number of the face that is `program` with `cut`.
+    pub fn face(&mut self, program: &Arc<Program>, cut: Cut) -> u32 {
+        let face = self.catalogue.face(program, cut);
+        let number = face.id();
+        if number == self.faces.len() {
+            self.faces.push(face);
+        }
+        number as u32
+    }
+
+    /// The same glyph, turned left for right.
+    pub fn mirrored(&mut self, sort: Sort) -> Sort {
+        let Some(face) = self.faces.get(sort.face as usize).cloned() else { return sort };
+        Sort {
+            face: self.face(&face.program, Cut { mirrored: !face.cut.mirrored, ..face.cut }),
+            ..sort
+        }
+    }
+
+    pub fn uses(&self) -> Vec<FontUse> {
+        let mut uses: Vec<_> =
+            self.loaded.iter().filter(|font| font.used).map(|font| font.usage.clone()).collect();
+        uses.sort_by(|a, b| a.name.cmp(&b.name));
+        uses.dedup();
+        uses
+    }
+}
+
+/// Heirloom writes the awkward bytes of a path as `%XX`.
+pub fn unescaped(path: &[u8]) -> String {
+    let (mut bytes, mut rest) = (Vec::new(), path);
+    while let [first, after @ ..] = rest {
+        let escaped = after
+            .get(..2)
+            .filter(|_| *first == b'%')
+            .and_then(|hex| u8::from_str_radix(str::from_utf8(hex).ok()?, 16).ok());
+        bytes.push(escaped.unwrap_or(*first));
+        rest = &after[if escaped.is_some() { 2 } else { 0 }..];
+    }
+    decode(&bytes).into_owned()
+}

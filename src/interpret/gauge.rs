@@ -1,0 +1,64 @@
+//! Asking, with no document, what the interpreter would print for a font or a glyph.
+
+use super::FontUse;
+use super::fonts::{Fonts, Need};
+use super::sorts::Sort;
+use crate::device::Device;
+use crate::error::{Place, Result, Warnings};
+use crate::files::Files;
+use crate::options::Options;
+use crate::page::Rect;
+
+/// The fonts of one of groff's devices.
+pub(crate) struct Gauge<'a> {
+    fonts: Fonts<'a>,
+    place: Place,
+    files: Files,
+}
+
+impl<'a> Gauge<'a> {
+    pub fn new(device: &str, options: &'a Options, warnings: &Warnings) -> Self {
+        let mut fonts = Fonts::new(options, warnings);
+        fonts.start_run(device);
+        Self { fonts, place: Place::new(format!("dev{device}"), 0), files: Files::default() }
+    }
+
+    pub fn device(&mut self) -> Result<&Device> {
+        self.fonts.device()
+    }
+
+    fn number(&mut self, font: &str) -> Result<usize> {
+        self.fonts.mount(0, font.as_bytes(), b"")?;
+        self.fonts.at(0, Need { place: &self.place, files: &self.files })
+    }
+
+    /// The width and the ink of a glyph in thousandths of an em, y up, if any face has it.
+    pub fn measure(&mut self, font: &str, glyph: &str) -> Result<Option<(i16, Option<Rect>)>> {
+        let font = self.number(font)?;
+        let sort = self.fonts.sort_named(
+            font,
+            glyph.as_bytes(),
+            Need { place: &self.place, files: &self.files },
+        )?;
+        Ok((sort.face != Sort::NO_FACE).then(|| {
+            let face = &self.fonts.faces[sort.face as usize];
+            let scale = 1000.0 / face.units_per_em();
+            (
+                sort.shape.width,
+                face.outline(sort.shape)
+                    .transformed(crate::page::Transform::scale(scale, scale))
+                    .bounds(),
+            )
+        }))
+    }
+}
+
+/// Every font of groff's `pdf` device, with the program that would be embedded for it.
+pub fn list_fonts(options: &Options, warnings: &Warnings) -> Result<Vec<FontUse>> {
+    let mut gauge = Gauge::new("pdf", options, warnings);
+    let names = gauge.device()?.font_names();
+    names
+        .iter()
+        .map(|name| gauge.number(name).map(|font| gauge.fonts.loaded[font].usage.clone()))
+        .collect()
+}

@@ -1,0 +1,132 @@
+//! The graphics state, which troff's commands and a document's own PostScript share.
+
+use super::Interpreter;
+use crate::error::Result;
+use crate::page::{Colour, Fill, Item, Path, Stroke, Transform};
+
+/// What PostScript's `gsave` saves. Each page starts afresh.
+#[derive(Clone)]
+pub struct State {
+    /// From troff's coordinates in points to the page; pic turns text with it.
+    pub transform: Transform,
+    /// The colour of text and lines.
+    pub colour: Colour,
+    /// The ends, corners and dashes of lines; its width counts only for raw PostScript.
+    pub line: Stroke,
+    /// The path that raw PostScript is building, in the page's coordinates.
+    pub path: Path,
+    /// In a saved state: whether the back end was sent a `gsave` that must be undone with it.
+    pub saved_raw: bool,
+}
+
+impl Default for State {
+    fn default() -> Self {
+        let line = Stroke::new(Colour::BLACK, 1.0);
+        Self {
+            transform: Transform::IDENTITY,
+            colour: Colour::BLACK,
+            line,
+            path: Path::default(),
+            saved_raw: false,
+        }
+    }
+}
+
+impl State {
+    /// The stroke for a line whose width is given in troff's coordinates.
+    pub fn stroke(&self, width: f32) -> Stroke {
+        let scale = self.transform.magnification();
+        let dashes = self.line.dashes.iter().map(|dash| dash * scale).collect();
+        Stroke {
+            colour: self.colour,
+            width: width * scale,
+            dashes,
+            dash_offset: self.line.dash_offset * scale,
+            ..self.line
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub enum Thickness {
+    #[default]
+    Usual,
+    Points(f32),
+    Ems(f32),
+}
+
+pub struct Pen {
+    pub state: State,
+    pub saved: Vec<State>,
+    /// The state that the next page starts in.
+    pub fresh: State,
+    pub fill: Colour,
+    pub thickness: Thickness,
+    /// Whether drawings are joining [`State::path`] instead of being painted.
+    pub gathering: bool,
+}
+
+impl Default for Pen {
+    fn default() -> Self {
+        let (state, fresh) = (State::default(), State::default());
+        Self {
+            state,
+            saved: Vec::new(),
+            fresh,
+            fill: Colour::BLACK,
+            thickness: Thickness::Usual,
+            gathering: false,
+        }
+    }
+}
+
+impl Interpreter<'_> {
+    /// Sets the colour of text and lines, on this page and later ones.
+    pub(super) fn set_colour(&mut self, colour: Colour) {
+        if colour != self.pen.state.colour {
+            self.end_run();
+        }
+        (self.pen.state.colour, self.pen.fresh.colour) = (colour, colour);
+    }
+
+    /// The width of troff's lines, in points.
+    pub(super) fn line_width(&mut self) -> Result<f32> {
+        Ok(match self.pen.thickness {
+            Thickness::Points(points) => points,
+            Thickness::Ems(ems) => ems * self.em()?,
+            Thickness::Usual => {
+                self.options.line_width.unwrap_or(self.dialect.line_width()) * self.em()?
+            }
+        })
+    }
+
+    /// Puts a mark on the page, unless the page is not wanted or marks are hidden.
+    pub(super) fn mark(&mut self, item: Item) {
+        self.end_run();
+        if self.is_marking() {
+            self.sheet.items.push(item);
+        }
+    }
+
+    /// Fills or strokes a path in troff's coordinates.
+    pub(super) fn paint(&mut self, path: Path, filled: bool) -> Result<()> {
+        let path = path.transformed(self.pen.state.transform);
+        if self.pen.gathering {
+            // Drawings that meet are one piece, which can be filled and has proper corners.
+            let end = self.pen.state.path.end();
+            let meets = Path(path.0.iter().take(1).copied().collect())
+                .end()
+                .zip(end)
+                .is_some_and(|(a, b)| a.distance(b) < 0.2);
+            self.pen.state.path.0.extend(path.0.iter().skip(meets.into()));
+        } else if filled {
+            let colour =
+                if self.dialect.has_fill_colour() { self.pen.fill } else { self.pen.state.colour };
+            self.mark(Item::shape(path, Some(Fill::new(colour)), None));
+        } else {
+            let width = self.line_width()?;
+            self.mark(Item::shape(path, None, Some(self.pen.state.stroke(width))));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,281 @@
+//! Commands to pages. All of troff's state is here, and every dialect and control ends here.
+
+mod controls;
+mod dialect;
+mod draw;
+mod fonts;
+mod gauge;
+mod graphics;
+mod navigation;
+mod pages;
+mod rules;
+mod sorts;
+mod summary;
+mod text;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use dialect::Dialect;
+pub(crate) use gauge::Gauge;
+pub use gauge::list_fonts;
+pub use summary::{FontUse, Summary};
+
+use crate::backend::{Accepts, Backend};
+use crate::error::{Error, Place, Result, Warnings, quoted};
+use crate::files::Files;
+use crate::options::Options;
+use crate::page::{Colour, Point};
+use crate::reader::{self, Command, Sink};
+use crate::text::decode;
+
+/// No position is further than this from the corner of the page, in points.
+const FURTHEST: f64 = 1_000_000.0;
+
+/// groff's devices for terminals and for HTML, whose output is a grid of characters.
+const NOT_TYPESETTERS: [&str; 6] = ["ascii", "latin1", "utf8", "cp1047", "html", "xhtml"];
+
+pub struct Interpreter<'a> {
+    options: &'a Options,
+    backend: &'a mut dyn Backend,
+    accepts: Accepts,
+    warnings: Warnings,
+    file: Arc<str>,
+    line: u64,
+    files: Files,
+
+    dialect: Dialect,
+    /// Points in a device unit; 0 until `x res`.
+    unit: f64,
+    /// [`FURTHEST`] in device units.
+    furthest: i64,
+    h: i64,
+    v: i64,
+    /// What the stream did before its first page, which tells dialects apart.
+    opening: Option<Opening>,
+
+    fonts: fonts::Fonts<'a>,
+    setter: text::Setter,
+    pen: graphics::Pen,
+    sheet: pages::Sheet,
+    book: pages::Book,
+    navigation: navigation::Navigation,
+    controls: controls::State,
+    summary: Summary,
+}
+
+#[derive(Default)]
+struct Opening {
+    moved: bool,
+    chose_font: bool,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(options: &'a Options, backend: &'a mut dyn Backend, warnings: &Warnings) -> Self {
+        Self {
+            options,
+            accepts: backend.accepts(),
+            backend,
+            warnings: warnings.clone(),
+            file: Arc::default(),
+            line: 0,
+            files: Files {
+                included: options.include_dirs.clone(),
+                safe: options.safe,
+                ..Files::default()
+            },
+            dialect: Dialect::default(),
+            unit: 0.0,
+            furthest: i64::from(i32::MAX),
+            h: 0,
+            v: 0,
+            opening: None,
+            fonts: fonts::Fonts::new(options, warnings),
+            setter: text::Setter::default(),
+            pen: graphics::Pen::default(),
+            sheet: pages::Sheet::default(),
+            book: pages::Book::default(),
+            navigation: navigation::Navigation::default(),
+            controls: controls::State::default(),
+            summary: Summary::default(),
+        }
+    }
+
+    /// Ends the document and finishes the back end. If the input was `cut`, the page in
+    /// hand is left out, and that error is returned once the others are written.
+    pub fn finish(mut self, cut: Option<Error>) -> Result<Summary> {
+        if let Some(cut) = &cut {
+            self.abandon_page();
+            if self.summary.selected == 0 {
+                return Err(cut.clone().adding("no page is complete"));
+            }
+        }
+        self.end_page()?;
+        let mut document = self.document()?;
+        let title = self.options.title.clone().filter(|_| document.info("Title").is_none());
+        document.info.extend(title.map(|title| ("Title".to_owned(), title)));
+        self.summary.fonts = self.fonts.uses();
+        self.summary.bookmarks = document.outline.len();
+        self.backend.finish(document)?;
+        cut.map_or(Ok(self.summary), Err)
+    }
+
+    fn place(&self) -> Place {
+        Place::new(self.file.clone(), self.line)
+    }
+
+    fn warn(&self, message: impl Into<String>) {
+        self.warnings.warn(Some(self.place()), message);
+    }
+
+    /// A length in device units, in points.
+    fn points(&self, units: impl Into<f64>) -> f32 {
+        (units.into() * self.unit) as f32
+    }
+
+    /// The current position, before any turning by the document's own PostScript.
+    fn here(&self) -> Point {
+        Point::new(self.points(self.h as f64), self.points(self.v as f64))
+    }
+
+    #[inline(always)]
+    fn within_reach(&self, position: i64) -> Result<i64> {
+        #[cold]
+        fn too_far() -> Error {
+            Error::limit(format!(
+                "a position is past the limit of {FURTHEST} points from the page's corner"
+            ))
+        }
+        if position.unsigned_abs() > self.furthest as u64 { Err(too_far()) } else { Ok(position) }
+    }
+
+    /// `x T`: a run of troff starts. Of the run before, only the document's pages and marks stay.
+    fn start_run(&mut self, device: &[u8]) -> Result<()> {
+        let name = decode(device);
+        if NOT_TYPESETTERS.contains(&&*name) {
+            return Err(Error::input(format!(
+                "this was formatted for the device {}; format it with -Tpdf",
+                quoted(device)
+            )));
+        }
+        self.end_page()?;
+        (self.h, self.v, self.unit) = (0, 0, 0.0);
+        self.opening = Some(Opening::default());
+        self.setter = text::Setter::default();
+        self.pen = graphics::Pen::default();
+        self.controls.start_run();
+        self.navigation.start_run();
+        self.book.start_run();
+        self.fonts.start_run(&name);
+        self.set_dialect(Dialect::of_device(&name));
+        Ok(())
+    }
+
+    fn set_dialect(&mut self, dialect: Dialect) {
+        self.dialect = dialect;
+        self.fonts.set_dialect(dialect);
+    }
+
+    /// Heirloom shares its devices' names with groff and DWB, but has commands of its own.
+    fn it_is_heirloom(&mut self) {
+        if self.dialect != Dialect::Heirloom {
+            self.set_dialect(Dialect::Heirloom);
+            self.setter.forget_font();
+        }
+    }
+
+    fn set_resolution(&mut self, per_inch: i32) -> Result<()> {
+        if per_inch <= 0 {
+            return Err(Error::input("'x res' needs a number of units to the inch above 0"));
+        }
+        self.unit = 72.0 / f64::from(per_inch);
+        self.furthest = (FURTHEST / self.unit) as i64;
+        self.fonts.resolution = per_inch;
+        Ok(())
+    }
+
+    /// The commands that are not the bulk of a stream.
+    #[inline(never)]
+    fn uncommon(&mut self, command: Command<'_>) -> Result<()> {
+        match command {
+            Command::Indexed(code) => return self.indexed(code),
+            Command::Size(size) => return self.set_size(size),
+            Command::Height(height) => return self.set_height(height),
+            Command::Slant(degrees) => self.set_slant(degrees),
+            Command::Page(number) => return self.begin_page(number),
+            Command::Stroke(colour) => self.set_colour(paint(colour)),
+            Command::Fill(colour) => self.pen.fill = paint(colour),
+            Command::Draw(draw) => return self.draw(draw),
+            Command::Device(name) => return self.start_run(name),
+            Command::Resolution { per_inch, .. } => return self.set_resolution(per_inch),
+            Command::Mount { position, name, rest } => {
+                // Heirloom gives a file and flags; DWB at most a file.
+                if rest.contains(&b' ') {
+                    self.it_is_heirloom();
+                }
+                self.fonts.mount(position, name, rest)?;
+                self.setter.forget_font();
+            }
+            Command::Control(text) => return self.control(text),
+            Command::Other(words) if !matches!(words.first(), Some(b'p' | b'u' | b'E')) => {
+                self.warn(format!(
+                    "the command 'x' with {} is unknown, and is passed over",
+                    quoted(words.split(|&b| b == b' ').next().unwrap_or(words))
+                ));
+            }
+            Command::Unknown(line) => {
+                let letter = quoted(&line[..crate::text::char_len(line)]);
+                self.warn(format!(
+                    "a line that starts with {letter} is no command, and is passed over"
+                ));
+            }
+            Command::Trailer | Command::Stop => return self.end_page(),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+impl Sink for Interpreter<'_> {
+    fn file(&mut self, name: &Arc<str>) {
+        self.file = name.clone();
+        self.files.own = Path::new(&**name).parent().map(Path::to_owned).unwrap_or_default();
+    }
+
+    #[inline(always)]
+    fn command(&mut self, command: Command<'_>, line: u64) -> Result<()> {
+        self.line = line;
+        match command {
+            Command::Word { track, text } => return self.word(text, track),
+            Command::WordSpace => self.setter.after_w = true,
+            Command::Right(by) => self.h = self.within_reach(self.h + i64::from(by))?,
+            Command::Down(by) => self.v = self.within_reach(self.v + i64::from(by))?,
+            Command::H(to) => self.h = self.within_reach(to.into())?,
+            Command::V(to) => {
+                self.v = self.within_reach(to.into())?;
+                self.opening.iter_mut().for_each(|opening| opening.moved = true);
+            }
+            Command::Char(name) | Command::Named(name) => return self.glyph(name),
+            Command::RightChar(by, name) => {
+                self.h = self.within_reach(self.h + i64::from(by))?;
+                return self.glyph(name);
+            }
+            Command::Font(position) => self.choose_font(position),
+            Command::EndLine { .. } => self.end_line(),
+            _ => return self.uncommon(command),
+        }
+        Ok(())
+    }
+}
+
+fn paint(colour: reader::Colour) -> Colour {
+    let share = |part: u16| f32::from(part) / f32::from(reader::Colour::FULL);
+    match colour {
+        reader::Colour::Default | reader::Colour::Ink([0, 0, 0]) => Colour::BLACK,
+        reader::Colour::Gray(gray) => Colour::Gray(share(gray)),
+        reader::Colour::Rgb(rgb) => Colour::Rgb(rgb.map(share)),
+        reader::Colour::Cmy([c, m, y]) => Colour::Cmyk([c, m, y, 0].map(share)),
+        reader::Colour::Cmyk(cmyk) => Colour::Cmyk(cmyk.map(share)),
+        reader::Colour::Ink(rgb) => Colour::from_rgb(rgb),
+    }
+}

@@ -1,0 +1,178 @@
+//! Anchors, the outline and the document's information, whichever controls they came from.
+
+use rustc_hash::FxHashMap;
+
+use super::Interpreter;
+use super::pages::Book;
+use crate::error::{Place, Warnings, quoted};
+use crate::page::{Anchor, Bookmark, Document, Entries, Point, Target, Value, View};
+
+/// Sets a name apart from the same name in an earlier run, or earlier in this one.
+const MARK: &str = "~~";
+
+/// The deepest level of an outline; deeper entries are brought up to it.
+const DEEPEST: usize = 64;
+
+#[derive(Default)]
+pub struct Navigation {
+    /// How many runs of troff have started. Each numbers its anchors from 1.
+    runs: usize,
+    anchors: FxHashMap<Box<str>, Spot>,
+    /// For a name that was defined again, its latest definition.
+    latest: FxHashMap<Box<str>, Box<str>>,
+    /// The names that were used before any definition, and where.
+    awaited: FxHashMap<Box<str>, Place>,
+    /// Each with the page of troff's that made it, and its level as the document numbers it.
+    outline: Vec<(usize, i32, Bookmark)>,
+    info: Vec<(String, String)>,
+    view: Entries,
+}
+
+/// A place on one of troff's pages, and the step of the slide in which it appears.
+#[derive(Clone, Copy)]
+pub struct Spot {
+    pub page: usize,
+    pub step: usize,
+    pub at: Point,
+    pub view: View,
+}
+
+impl Navigation {
+    pub fn start_run(&mut self) {
+        self.runs += 1;
+        self.latest.clear();
+    }
+
+    fn key(&self, name: &str) -> Box<str> {
+        match self.latest.get(name) {
+            Some(key) => key.clone(),
+            None if self.runs > 1 => format!("{name}{MARK}{}", self.runs).into(),
+            None => name.into(),
+        }
+    }
+
+    pub fn define(&mut self, name: &str, spot: Spot) {
+        let mut key = self.key(name);
+        if self.anchors.contains_key(&key) {
+            key = format!("{name}{MARK}{}.{}", self.runs, self.anchors.len()).into();
+            self.latest.insert(name.into(), key.clone());
+        }
+        self.awaited.remove(&key);
+        self.anchors.insert(key, spot);
+    }
+
+    /// A target for a place that the document gave no name.
+    pub fn unnamed(&mut self, spot: Spot) -> Target {
+        let key: Box<str> = format!("{MARK}{}", self.anchors.len()).into();
+        self.anchors.insert(key.clone(), spot);
+        Target::Anchor(key)
+    }
+
+    /// The latest value of a key counts, except that the first run speaks for the document.
+    pub fn inform(&mut self, key: &str, value: String) {
+        let has_room = self.info.len() < 1000;
+        match self.info.iter_mut().find(|entry| entry.0 == key) {
+            Some(entry) if self.runs <= 1 => entry.1 = value,
+            Some(_) => {}
+            None if has_room => self.info.push((key.to_owned(), value)),
+            None => {}
+        }
+    }
+
+    /// The first value of a key counts, as in gropdf, unless this one is `insistent`.
+    pub fn set_view(&mut self, key: &str, value: Value, insistent: bool) {
+        match self.view.iter_mut().find(|entry| entry.0 == key) {
+            Some(entry) if insistent => entry.1 = value,
+            Some(_) => {}
+            None => self.view.push((key.to_owned(), value)),
+        }
+    }
+
+    pub fn finish(mut self, book: &Book, warnings: &Warnings) -> Document {
+        let mut awaited: Vec<_> = self.awaited.into_iter().collect();
+        awaited.sort_by(|a, b| (a.1.line, &a.0).cmp(&(b.1.line, &b.0)));
+        for (key, place) in awaited {
+            // A link may lead into another of the input files.
+            let name = key.split(MARK).next().unwrap_or(&key);
+            let in_run = |run: usize| {
+                self.anchors.get(&*if run == 1 {
+                    name.to_owned()
+                } else {
+                    format!("{name}{MARK}{run}")
+                })
+            };
+            match (1..=self.runs.min(1000)).find_map(in_run).copied() {
+                Some(spot) => {
+                    self.anchors.insert(key, spot);
+                }
+                None => warnings.warn(
+                    Some(place),
+                    format!("a link leads to {}, which the document never defines", quoted(name)),
+                ),
+            }
+        }
+        let sent = |(name, spot): (Box<str>, Spot)| {
+            Some(Anchor {
+                name,
+                page: book.sent_for(spot.page, spot.step)?,
+                at: spot.at,
+                view: spot.view,
+            })
+        };
+        let mut anchors: Vec<Anchor> = self.anchors.into_iter().filter_map(sent).collect();
+        anchors.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        let mut document =
+            Document { anchors, info: self.info, view: self.view, ..Document::default() };
+
+        // Bookmarks move with their pages, and go when their pages are not selected.
+        let ranks = book.ranks();
+        self.outline.sort_by_key(|entry| ranks.get(entry.0));
+        let mut above: Vec<i32> = Vec::new();
+        for (_, level, bookmark) in self.outline {
+            above.retain(|&other| other < level);
+            if !matches!(&bookmark.target, Target::Anchor(name) if document.anchor(name).is_none())
+            {
+                document.outline.push(Bookmark { level: above.len(), ..bookmark });
+                above.extend((above.len() < DEEPEST).then_some(level));
+            }
+        }
+        document
+    }
+}
+
+impl Interpreter<'_> {
+    /// A point on the page in hand, given in troff's coordinates.
+    pub(super) fn spot(&self, at: Point) -> Spot {
+        Spot {
+            page: self.book.current(),
+            step: self.sheet.steps,
+            at: self.pen.state.transform.apply(at),
+            view: View::Width,
+        }
+    }
+
+    /// A point on the page of this run that has an ordinal, from 1.
+    pub(super) fn spot_on(&self, ordinal: i32, at: Point) -> Spot {
+        Spot {
+            page: self.book.run_start + ordinal.max(1) as usize - 1,
+            step: 0,
+            at,
+            view: View::Width,
+        }
+    }
+
+    /// The target for an anchor, which may be defined later.
+    pub(super) fn named_target(&mut self, name: &str) -> Target {
+        let key = self.navigation.key(name);
+        if !self.navigation.anchors.contains_key(&key) {
+            let place = self.place();
+            self.navigation.awaited.entry(key.clone()).or_insert(place);
+        }
+        Target::Anchor(key)
+    }
+
+    pub(super) fn bookmark(&mut self, title: &str, level: i32, folded: bool, target: Target) {
+        let bookmark = Bookmark { title: title.trim().into(), level: 0, folded, target };
+        self.navigation.outline.push((self.book.current(), level, bookmark));
+    }
+}

@@ -1,0 +1,245 @@
+//! Starting and ending pages, their paper, and their order.
+
+use std::mem::take;
+use std::ops::Range;
+use std::sync::atomic::Ordering;
+
+use rustc_hash::FxHashMap;
+
+use super::rules::{self, Rule};
+use super::{Dialect, Interpreter};
+use crate::device::DeviceTable;
+use crate::error::{Error, Result};
+use crate::page::{Annotation, Document, Item, LETTER, Label, Leaf, Page, Rect, Size};
+
+/// What becomes of marks.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Marks {
+    /// There is no page to put them on.
+    #[default]
+    Refused,
+    Kept,
+    /// The page is not selected, so its commands are read only for the state that they set.
+    Skipped,
+}
+
+/// The page in hand.
+#[derive(Default)]
+pub struct Sheet {
+    pub marks: Marks,
+    number: i32,
+    pub items: Vec<Item>,
+    pub rules: Vec<Rule>,
+    pub annotations: Vec<Annotation>,
+    /// How many steps of a slide have been made of it.
+    pub steps: usize,
+}
+
+/// The pages so far.
+#[derive(Default)]
+pub struct Book {
+    /// For each of troff's pages, the pages that were sent for it, and how many there could have been.
+    sent: Vec<(Range<usize>, usize)>,
+    /// troff's pages in reading order.
+    order: Vec<usize>,
+    /// Where in that order the next page goes, if not at the end.
+    insertion: Option<usize>,
+    names: FxHashMap<String, usize>,
+    /// The first of troff's pages in this run.
+    pub run_start: usize,
+    /// The paper that the document asks for, which overrides `-p`.
+    pub paper: Option<Size>,
+    /// The paper that it was formatted for, which does not.
+    pub formatted_for: Option<Size>,
+    device_paper: Option<Option<Size>>,
+    pub boxes: Vec<(&'static str, Rect)>,
+    pub label: Option<Label>,
+}
+
+impl Book {
+    pub fn start_run(&mut self) {
+        let (sent, order) = (take(&mut self.sent), take(&mut self.order));
+        *self = Self { run_start: sent.len(), sent, order, ..Self::default() };
+    }
+
+    /// The page in hand, counted from 0 in the order of the input. Before any, the first.
+    pub fn current(&self) -> usize {
+        self.sent.len().saturating_sub(1).max(self.run_start)
+    }
+
+    /// Which page was sent for a step of one of troff's pages.
+    pub fn sent_for(&self, page: usize, step: usize) -> Option<usize> {
+        let sent = &self.sent.get(page)?.0;
+        (!sent.is_empty()).then(|| (sent.start + step).min(sent.end - 1))
+    }
+
+    /// For each of troff's pages, its place in the reading order.
+    pub fn ranks(&self) -> Vec<usize> {
+        let mut ranks = vec![0; self.order.len()];
+        self.order.iter().enumerate().for_each(|(rank, &page)| ranks[page] = rank);
+        ranks
+    }
+
+    pub fn name_page(&mut self, name: &str) {
+        self.names.insert(name.to_owned(), self.current());
+    }
+
+    /// Makes later pages go before or after a named page. Returns whether there is such a page.
+    pub fn switch_to(&mut self, name: &str, after: bool) -> bool {
+        let named =
+            self.names.get(name).and_then(|page| self.order.iter().position(|other| other == page));
+        self.insertion = match (name, named) {
+            ("top", _) => Some(self.run_start),
+            ("bottom", _) => None,
+            ("first", None) => Some((self.run_start + usize::from(after)).min(self.order.len())),
+            (_, Some(place)) => Some(place + usize::from(after)),
+            (_, None) => return false,
+        };
+        true
+    }
+}
+
+impl Interpreter<'_> {
+    /// `p`.
+    pub(super) fn begin_page(&mut self, number: i32) -> Result<()> {
+        self.end_page()?;
+        if self.unit == 0.0 {
+            return Err(Error::input("a page starts before 'x res' has given the resolution"));
+        }
+        if let Some(opening) = self.opening.take() {
+            self.set_dialect(self.dialect.at_first_page(
+                &self.fonts.device_name,
+                opening.moved,
+                opening.chose_font,
+            ));
+        }
+        let book = &mut self.book;
+        let page = book.sent.len();
+        book.sent.push((self.summary.selected..self.summary.selected, 0));
+        book.order.insert(book.insertion.unwrap_or(page), page);
+        book.insertion = book.insertion.map(|place| place + 1);
+        self.sheet.number = number;
+        self.sheet.marks = if self.options.selection.wants(number, page + 1) {
+            Marks::Kept
+        } else {
+            Marks::Skipped
+        };
+        // grops keeps h, but troff never relies on that; and on a skipped page h is not tracked.
+        (self.h, self.v) = (0, 0);
+        self.pen.state = self.pen.fresh.clone();
+        self.pen.saved.clear();
+        self.pen.gathering = false;
+        self.begin_controls()
+    }
+
+    #[inline(always)]
+    pub(super) fn need_page(&self) -> Result<()> {
+        match self.sheet.marks {
+            Marks::Refused => {
+                Err(Error::input("text or a drawing comes outside any page; 'p' must come first"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn is_marking(&self) -> bool {
+        self.sheet.marks == Marks::Kept && self.controls.invisible == 0
+    }
+
+    /// The size of the page in hand.
+    pub(super) fn paper(&mut self) -> Result<Size> {
+        if self.book.device_paper.is_none() {
+            // What AT&T's devices call paper is the roll of a phototypesetter.
+            let is_groff = self.dialect == Dialect::Groff;
+            self.book.device_paper =
+                Some(self.fonts.description()?.filter(|_| is_groff).and_then(DeviceTable::paper));
+        }
+        let asked = self.book.paper.or(self.options.paper).or(self.book.formatted_for);
+        let size = asked.or(self.book.device_paper.flatten()).unwrap_or(LETTER);
+        Ok(if self.options.landscape && size.width < size.height { size.turned() } else { size })
+    }
+
+    pub(super) fn end_page(&mut self) -> Result<()> {
+        if self.sheet.marks == Marks::Refused {
+            return Ok(());
+        }
+        self.end_line();
+        // Pages tend to be alike, so the next is given as much room as this one took.
+        let room = Vec::with_capacity(self.sheet.items.len());
+        let (items, annotations) = (take(&mut self.sheet.items), take(&mut self.sheet.annotations));
+        self.send(items, annotations)?;
+        self.end_controls();
+        self.sheet = Sheet { items: room, ..Sheet::default() };
+        self.book.label.iter_mut().for_each(|label| label.number = label.number.saturating_add(1));
+        Ok(())
+    }
+
+    /// Forgets the page in hand, which the input did not finish.
+    pub(super) fn abandon_page(&mut self) {
+        self.end_run();
+        self.sheet = Sheet::default();
+    }
+
+    /// Sends the page in hand, or one step of it, with these marks.
+    pub(super) fn send(
+        &mut self,
+        mut items: Vec<Item>,
+        annotations: Vec<Annotation>,
+    ) -> Result<()> {
+        let size = self.paper()?;
+        if self.summary.pages == 0 {
+            self.summary.device.clone_from(&self.fonts.device_name);
+            (self.summary.dialect, self.summary.resolution) = (self.dialect, self.fonts.resolution);
+        }
+        self.summary.pages += 1;
+        self.options
+            .progress
+            .iter()
+            .for_each(|pages| pages.store(self.summary.pages, Ordering::Relaxed));
+        let transition = self.controls.slides.transition(self.sheet.steps);
+        self.sheet.steps += 1;
+        let Some((sent, possible)) = self.book.sent.last_mut() else { return Ok(()) };
+        *possible += 1;
+        if self.sheet.marks != Marks::Kept {
+            return Ok(());
+        }
+        sent.end += 1;
+        self.summary.selected += 1;
+        self.summary.paper.get_or_insert(size);
+        items.splice(..0, self.controls.backgrounds.items(size));
+        items.extend(rules::items(&self.sheet.rules));
+        self.backend.page(Page {
+            size,
+            items,
+            annotations,
+            number: self.sheet.number,
+            label: self.book.label.clone(),
+            landscape: self.options.landscape,
+            transition,
+            boxes: self.book.boxes.clone(),
+            definitions: self.controls.postscript.definitions(),
+        })
+    }
+
+    /// What the back end needs at the end. It is an error if no page was sent.
+    pub(super) fn document(&mut self) -> Result<Document> {
+        if self.summary.selected == 0 {
+            return Err(match (self.options.selection.text(), self.summary.pages) {
+                (Some(list), pages @ 1..) => Error::input(format!(
+                    "the page list {list} selects none of the document's {pages} pages"
+                )),
+                _ => Error::input(
+                    "the input has no pages: the document that troff read printed nothing",
+                ),
+            });
+        }
+        let (mut leaves, mut position) = (Vec::new(), 1);
+        for (sent, possible) in self.book.order.iter().map(|&page| &self.book.sent[page]) {
+            leaves.extend(
+                sent.clone().zip(position..).map(|(page, position)| Leaf { page, position }),
+            );
+            position += possible;
+        }
+        Ok(Document { leaves, ..take(&mut self.navigation).finish(&self.book, &self.warnings) })
+    }
+}

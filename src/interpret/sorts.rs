@@ -1,0 +1,410 @@
+//! From a name or a code in a font to a sort: one glyph, ready to be set.
+
+use std::sync::Arc;
+
+use read_fonts::ps::PredefinedEncoding;
+use rustc_hash::FxHashMap;
+
+use super::Dialect;
+use super::fonts::{Fonts, Need};
+use super::rules::RuleKind;
+use crate::device::{self, DeviceField, FontField, Form, UNNAMED};
+use crate::error::{Result, quoted};
+use crate::font::{Cut, Program, drawn, names, standard};
+use crate::page::{GlyphId, Letters, Path};
+use crate::text::{decode, decode_file};
+
+#[derive(Clone, Copy)]
+pub struct Sort {
+    /// The number of its face, or [`Sort::NO_FACE`].
+    pub face: u32,
+    pub shape: GlyphId,
+    pub letters: Letters,
+    /// Its width in the font's description, or what that would be.
+    pub width: i32,
+    /// For one of AT&T troff's rule characters, which.
+    pub rule: Option<RuleKind>,
+}
+
+impl Sort {
+    pub const NO_FACE: u32 = u32::MAX;
+
+    fn blank(width: i32) -> Self {
+        Self {
+            face: Self::NO_FACE,
+            shape: GlyphId { index: 0, width: 0 },
+            letters: Letters::default(),
+            width,
+            rule: None,
+        }
+    }
+}
+
+/// The sorts of one font that have been asked for.
+pub struct Sorts {
+    pub ascii: Box<[Option<Sort>; 128]>,
+    named: FxHashMap<Box<[u8]>, Sort>,
+    coded: FxHashMap<i32, Sort>,
+}
+
+impl Default for Sorts {
+    fn default() -> Self {
+        Self {
+            ascii: Box::new([None; 128]),
+            named: FxHashMap::default(),
+            coded: FxHashMap::default(),
+        }
+    }
+}
+
+impl Sorts {
+    #[inline]
+    pub fn known(&self, name: &[u8]) -> Option<Sort> {
+        match name {
+            &[byte @ 0..128] => self.ascii[usize::from(byte)],
+            _ => self.named.get(name).copied(),
+        }
+    }
+}
+
+/// What is known of a glyph before it is sought.
+#[derive(Default)]
+struct Wish {
+    postscript_name: String,
+    /// Its place in the program, for when it has no name there.
+    index: Option<u16>,
+    /// The character that it shows, and the text that it copies as, if they are known.
+    shows: Option<String>,
+    copies_as: Option<String>,
+    width: Option<i32>,
+    /// Whether its width was measured in some other face.
+    foreign_width: bool,
+}
+
+/// The accents at codes 144 to 159 of PostScript's Latin-1 encoding.
+const LATIN1_ACCENTS: &str = "ı`´ˆ˜¯˘˙¨ ˚¸ ˝˛ˇ";
+
+impl Fonts<'_> {
+    /// The sort that `c`, `C` or a letter of `t` names.
+    pub fn sort_named(&mut self, font: usize, name: &[u8], need: Need<'_>) -> Result<Sort> {
+        if let Some(sort) = self.loaded[font].sorts.known(name) {
+            return Ok(sort);
+        }
+        let sort = self.find_named(font, &decode(name), need)?;
+        let sorts = &mut self.loaded[font].sorts;
+        match name {
+            &[byte @ 0..128] => sorts.ascii[usize::from(byte)] = Some(sort),
+            _ => {
+                sorts.named.insert(name.into(), sort);
+            }
+        }
+        Ok(sort)
+    }
+
+    /// The sort that `N` names.
+    pub fn sort_coded(&mut self, font: usize, code: i32, need: Need<'_>) -> Result<Sort> {
+        if let Some(&sort) = self.loaded[font].sorts.coded.get(&code) {
+            return Ok(sort);
+        }
+        let wish = match self.loaded[font].table.as_ref().and_then(|table| table.by_code(code)) {
+            Some(entry) => self.described(font, entry, None)?,
+            None if self.dialect == Dialect::Groff => Wish::default(),
+            None => self.encoded(font, code)?,
+        };
+        let sort = self.cast(font, wish, &format!("\\N'{code}'"), need);
+        self.loaded[font].sorts.coded.insert(code, sort);
+        Ok(sort)
+    }
+
+    fn find_named(&mut self, font: usize, name: &str, need: Need<'_>) -> Result<Sort> {
+        if matches!(name, " " | "\u{A0}" | "\\|" | "\\^" | "\\&" | "space") {
+            return Ok(Sort::blank(0));
+        }
+        let (mut home, mut entry) = (font, self.entry(font, name));
+        if entry.is_none() && self.dialect.is_att() {
+            // These troffs leave it to the driver to find the special font that has a character.
+            for position in self.search_order(need)? {
+                let other = self.at(position, need)?;
+                if let Some(found) = self.entry(other, name) {
+                    (home, entry) = (other, Some(found));
+                    break;
+                }
+            }
+        }
+        let mut wish = match entry {
+            Some(entry) => self.described(home, entry, Some(name))?,
+            None => self.undescribed(name),
+        };
+        if self.dialect.is_att() {
+            let width =
+                wish.width.map(|width| (f64::from(width) * self.loaded[home].em * 1000.0) as f32);
+            if let Some(kind) = RuleKind::named(name) {
+                return Ok(Sort { rule: Some(kind), ..Sort::blank(0) });
+            } else if let Some(piece) = drawn::piece(name, width) {
+                return Ok(self.cast_drawn(home, piece, &wish));
+            }
+            // With no table to say so, eqn's characters still come from Symbol.
+            let symbol = self.catalogue.base("Symbol");
+            let c = wish
+                .shows
+                .as_deref()
+                .and_then(names::only_char)
+                .filter(|_| entry.is_none() && name.len() == 2 && name.is_ascii());
+            let is_text = |c: char| {
+                ('\u{A0}'..'\u{391}').contains(&c) && !"±×÷¬°".contains(c) || "–—-".contains(c)
+            };
+            if let Some(index) = c.filter(|&c| !is_text(c)).and_then(|c| symbol.by_char(c)) {
+                return Ok(self.cast_from(home, (&symbol, Cut::default()), index, &wish));
+            }
+        }
+        // A manual page's `\-` must paste into a shell.
+        if name == "\\-" {
+            wish.copies_as = Some("-".to_owned());
+        }
+        Ok(self.cast(home, wish, name, need))
+    }
+
+    /// The special fonts, then the one at position 1.
+    fn search_order(&mut self, need: Need<'_>) -> Result<Vec<i32>> {
+        let mut order = Vec::new();
+        for position in self.mounts.keys().copied().collect::<Vec<_>>() {
+            let font = self.at(position, need)?;
+            if self.loaded[font].table.as_ref().is_some_and(|table| table.is_special()) {
+                order.push(position);
+            }
+        }
+        order.extend(self.mounts.contains_key(&1).then_some(1));
+        Ok(order)
+    }
+
+    /// The line of a font's description that a name reaches.
+    fn entry(&self, font: usize, name: &str) -> Option<usize> {
+        let table = self.loaded[font].table.as_ref()?;
+        table.by_name(name).or_else(|| match (self.dialect, name.strip_prefix("GID=")) {
+            (Dialect::Neatroff, Some(id)) => {
+                (0..table.len()).find(|&entry| table.glyph(entry).1.postscript_name == id)
+            }
+            (Dialect::Neatroff, None) => {
+                ordinal(name).map(usize::from).filter(|&entry| entry < table.len())
+            }
+            _ => table.by_name(&format!("char{}", u32::from(names::only_char(name)?))),
+        })
+    }
+
+    fn undescribed(&self, name: &str) -> Wish {
+        let postscript_name = match self.dialect {
+            Dialect::Heirloom => name.strip_prefix("PS").filter(|rest| !rest.is_empty()),
+            Dialect::Neatroff => name.strip_prefix("GID="),
+            _ => None,
+        };
+        let index = ordinal(name).filter(|_| self.dialect == Dialect::Neatroff);
+        let shows =
+            postscript_name.map_or_else(|| self.dialect.meaning(name), names::from_postscript);
+        Wish {
+            postscript_name: postscript_name.unwrap_or_default().to_owned(),
+            index,
+            shows,
+            ..Wish::default()
+        }
+    }
+
+    fn described(&mut self, font: usize, entry: usize, name: Option<&str>) -> Result<Wish> {
+        let Some(table) = self.loaded[font].table.clone() else { return Ok(Wish::default()) };
+        let (first_name, glyph) = table.glyph(entry);
+        let name = name.unwrap_or(first_name);
+        let meaning = self
+            .dialect
+            .meaning(name)
+            .filter(|_| name != UNNAMED)
+            .or_else(|| names::from_values(glyph.unicode));
+        let mut wish = match table.form() {
+            Form::Classic
+                if meaning.is_some()
+                    && (glyph.code < 32 || !self.loaded[font].program.is_symbolic()) =>
+            {
+                Wish::default()
+            }
+            _ if glyph.postscript_name.is_empty() => self.encoded(font, glyph.code)?,
+            form => {
+                let numbered = glyph
+                    .postscript_name
+                    .strip_prefix("gid")
+                    .and_then(|digits| digits.parse().ok());
+                let index =
+                    if form == Form::Neatroff { u16::try_from(entry).ok() } else { numbered };
+                let postscript_name = glyph.postscript_name.to_owned();
+                Wish {
+                    shows: names::from_postscript(&postscript_name),
+                    postscript_name,
+                    index,
+                    ..Wish::default()
+                }
+            }
+        };
+        wish.shows = wish.shows.or_else(|| meaning.clone());
+        wish.copies_as = meaning;
+        wish.width = Some(glyph.metrics[0]);
+        // Plan 9 measured everything past Latin-1 in Lucida Sans.
+        wish.foreign_width = table.form() == Form::Classic && glyph.code > 255;
+        Ok(wish)
+    }
+
+    /// The glyph at a code, by whichever encoding the font has.
+    fn encoded(&mut self, font: usize, code: i32) -> Result<Wish> {
+        let latin1 =
+            self.device_number(DeviceField::Latin1, (self.dialect == Dialect::Plan9).into())? != 0;
+        let file = self.loaded[font]
+            .table
+            .as_ref()
+            .map(|table| table.string(FontField::Encoding).to_owned());
+        let file = file.filter(|name| !name.is_empty()).and_then(|name| self.device_file(&name));
+        let listed = file.map(|file| crate::files::read(&file)).transpose()?.and_then(|bytes| {
+            let text = decode_file(&bytes);
+            let mut pairs =
+                text.lines().filter_map(|line| line.trim().split_once(char::is_whitespace));
+            pairs.find(|pair| pair.1.trim().parse() == Ok(code)).map(|pair| pair.0.to_owned())
+        });
+        let font = &self.loaded[font];
+        let character = |c: Option<char>| Wish { shows: c.map(String::from), ..Wish::default() };
+        let postscript_name = match (listed, u8::try_from(code)) {
+            (Some(name), _) => name,
+            (None, Err(_)) => {
+                return Ok(character(u32::try_from(code).ok().and_then(char::from_u32)));
+            }
+            (None, Ok(_)) if font.program.is_symbolic() => {
+                let own = standard::named(standard::derived(&font.usage.wanted).0)
+                    .map_or("S", |face| face.groff_name);
+                let table = device::built_in("pdf").and_then(|table| table.font(own));
+                table
+                    .and_then(|table| {
+                        Some(table.glyph(table.by_code(code)?).1.postscript_name.to_owned())
+                    })
+                    .unwrap_or_default()
+            }
+            (None, Ok(byte @ 144..160)) if latin1 => {
+                return Ok(character(LATIN1_ACCENTS.chars().nth(usize::from(byte - 144))));
+            }
+            (None, Ok(173)) if latin1 => "hyphen".to_owned(),
+            (None, Ok(byte @ 160..)) if latin1 => return Ok(character(Some(byte.into()))),
+            (None, Ok(byte)) => {
+                // A font that is not a standard one may have an encoding of its own.
+                let index = font.program.by_code(byte).filter(|_| {
+                    !font.usage.substituted && standard::named(&font.usage.wanted).is_none()
+                });
+                let own = index
+                    .and_then(|index| font.program.names().iter().find(|entry| *entry.1 == index));
+                own.map_or(PredefinedEncoding::Standard.name(byte), |entry| entry.0).to_owned()
+            }
+        };
+        Ok(Wish {
+            shows: names::from_postscript(&postscript_name),
+            postscript_name,
+            ..Wish::default()
+        })
+    }
+
+    /// Finds the glyph: in the font's own program, then in any other, before giving up.
+    fn cast(&mut self, font: usize, mut wish: Wish, name: &str, need: Need<'_>) -> Sort {
+        self.begin_using(font, need);
+        let own = &self.loaded[font];
+        let (program, cut, style) = (own.program.clone(), own.cut, own.style);
+        let c = wish.shows.as_deref().and_then(names::only_char);
+        if c.is_some_and(char::is_whitespace) {
+            return Sort::blank(wish.width.unwrap_or(0));
+        }
+        let by_place = wish
+            .index
+            .filter(|&index| !own.usage.substituted && u32::from(index) < program.glyph_count());
+        // dpost draws these itself, to sizes that its tables know.
+        let is_shape = self.dialect.is_att() && c.is_some_and(|c| "■□○◦".contains(c));
+        let found = program
+            .by_name(&wish.postscript_name)
+            .or(by_place)
+            .or_else(|| program.by_char(c?))
+            .filter(|_| !is_shape);
+        if let Some(index) = found {
+            wish.shows = wish.shows.or_else(|| {
+                program
+                    .names()
+                    .iter()
+                    .find(|entry| *entry.1 == index)
+                    .and_then(|entry| names::from_postscript(entry.0))
+            });
+            return self.cast_from(
+                font,
+                (&program, Cut { fitted: cut.fitted || wish.foreign_width, ..cut }),
+                index,
+                &wish,
+            );
+        }
+        let fitted = Cut { fitted: wish.width.is_some(), ..Cut::default() };
+        if let Some(c) = c {
+            if let Some(glyph) = drawn::stand_in(c, &program) {
+                return self.cast_drawn(font, glyph, &wish);
+            }
+            for base in [standard::nearest(style), "Symbol", "ZapfDingbats"] {
+                let other = self.catalogue.base(base);
+                // A hand that points left is one that points right, turned over.
+                if let Some(index) = other.by_char(if c == '☜' { '☞' } else { c }) {
+                    return self.cast_from(
+                        font,
+                        (&other, Cut { mirrored: c == '☜', ..fitted }),
+                        index,
+                        &wish,
+                    );
+                }
+            }
+            if let Some((other, index)) = self.catalogue.covering(c, style) {
+                return self.cast_from(font, (&other, fitted), index, &wish);
+            }
+        }
+        let advice = if c.is_some() {
+            "no font has it; install one that does"
+        } else {
+            "the name means nothing there"
+        };
+        self.warn(
+            need,
+            format!(
+                "the glyph {} of the font {} is left blank: {advice}",
+                quoted(name),
+                quoted(&self.loaded[font].usage.name)
+            ),
+        );
+        Sort::blank(wish.width.unwrap_or(0))
+    }
+
+    fn cast_drawn(&mut self, font: usize, (outline, width): (Path, f32), wish: &Wish) -> Sort {
+        let program = self.catalogue.drawn.clone();
+        let index = program.add(outline, width).unwrap_or(0);
+        self.cast_from(font, (&program, Cut::default()), index, wish)
+    }
+
+    fn cast_from(
+        &mut self,
+        font: usize,
+        (program, cut): (&Arc<Program>, Cut),
+        index: u16,
+        wish: &Wish,
+    ) -> Sort {
+        let em = self.loaded[font].em;
+        let thousandths = wish.width.map_or_else(
+            || f64::from(program.width(index)),
+            |width| f64::from(width) * em * 1000.0,
+        );
+        let text =
+            wish.copies_as.as_ref().or(wish.shows.as_ref()).map(|text| names::searchable(text));
+        Sort {
+            face: self.face(program, cut),
+            shape: GlyphId { index, width: thousandths.round() as i16 },
+            letters: Letters::new(&text.unwrap_or_default()),
+            width: wish.width.unwrap_or((thousandths / 1000.0 / em).round() as i32),
+            rule: None,
+        }
+    }
+}
+
+/// neatroff calls a glyph that has no name by its place in the description: `c0123`.
+fn ordinal(name: &str) -> Option<u16> {
+    name.strip_prefix('c').filter(|digits| digits.len() >= 4)?.parse().ok()
+}

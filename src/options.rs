@@ -1,0 +1,83 @@
+//! What can be asked of a run.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+
+use crate::makeup;
+use crate::page::{Arrangement, Selection, Size};
+
+/// How to turn commands into pages. Start from [`Options::default`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Folders of devices, searched before any others (`-F`).
+    pub font_dirs: Vec<PathBuf>,
+    /// Folders of pictures and included files (`-I`).
+    pub include_dirs: Vec<PathBuf>,
+    /// The paper, unless the document itself asks for one (`-p`).
+    pub paper: Option<Size>,
+    /// Turn upright paper on its side (`-l`).
+    pub landscape: bool,
+    /// The pages to write.
+    pub selection: Selection,
+    /// What to do with them first.
+    pub arrangement: Arrangement,
+    /// How to make up the pages of a galley.
+    pub makeup: makeup::Options,
+    /// The width of lines in ems, where the document does not give one.
+    pub line_width: Option<f32>,
+    /// The foundry to prefer in `download` files.
+    pub foundry: Option<String>,
+    /// The document's title, unless it gives its own.
+    pub title: Option<String>,
+    /// Make a page for each step of a slide. The default is true.
+    pub slides: bool,
+    /// Use fonts that are installed on the system. The default is true.
+    pub system_fonts: bool,
+    /// Keep out absolute paths, raw PostScript and Ghostscript.
+    pub safe: bool,
+    /// Fail if there is any warning.
+    pub strict: bool,
+    /// How many threads may work; the default is one for each processor. The output is the same.
+    pub threads: Option<NonZeroUsize>,
+    /// Kept at the number of pages that have been read, for showing progress.
+    pub progress: Option<Arc<AtomicUsize>>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            font_dirs: Vec::new(),
+            include_dirs: Vec::new(),
+            paper: None,
+            landscape: false,
+            selection: Selection::default(),
+            arrangement: Arrangement::default(),
+            makeup: makeup::Options::default(),
+            line_width: None,
+            foundry: None,
+            title: None,
+            slides: true,
+            system_fonts: true,
+            safe: false,
+            strict: false,
+            threads: None,
+            progress: None,
+        }
+    }
+}
+
+impl Options {
+    /// More threads than this would hold more pages in memory than they are worth.
+    const MOST_THREADS: usize = 8;
+
+    pub(crate) fn thread_count(&self) -> usize {
+        let available = || {
+            std::thread::available_parallelism()
+                .map_or(1, |count| count.get().min(Self::MOST_THREADS))
+        };
+        self.threads.map_or_else(available, |count| count.get().min(256))
+    }
+}

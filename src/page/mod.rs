@@ -1,0 +1,212 @@
+//! The one contract between the interpreter and the back ends.
+//!
+//! A [`Page`] is a size and a list of marks. Lengths are points, the origin is the top left
+//! corner, and y grows downward. What belongs to no one page is in the [`Document`].
+
+mod arrange;
+mod document;
+mod geometry;
+mod ink;
+mod paint;
+mod paper;
+mod select;
+
+use std::sync::Arc;
+
+pub(crate) use arrange::Arranger;
+pub use arrange::{Arrangement, Imposition};
+pub use document::{
+    Anchor, Annotation, Bookmark, Document, Entries, Label, Leaf, Target, Value, View,
+};
+pub use geometry::{Path, Point, Rect, Segment, Size, Transform};
+pub use paint::{Cap, Colour, Fill, Join, Stroke};
+pub(crate) use paper::LETTER;
+pub use paper::length;
+pub use select::{PageList, Selection};
+
+pub use crate::font::Face;
+pub use crate::picture::{Bitmap, Foreign, Pixels};
+
+/// One page, complete in itself.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Page {
+    /// The size of the page as it is read.
+    pub size: Size,
+    /// The marks, bottom first.
+    pub items: Vec<Item>,
+    /// Links and notes.
+    pub annotations: Vec<Annotation>,
+    /// The number that troff gave the page.
+    pub number: i32,
+    /// What a viewer calls the page, if the document says.
+    pub label: Option<Label>,
+    /// Whether the page is printed sideways, on paper that is fed upright.
+    pub landscape: bool,
+    /// The effect that brings the page on in a slide show, as a PDF transition dictionary.
+    pub transition: Entries,
+    /// Printers' boxes, by their PDF names: `TrimBox`, `BleedBox`, `CropBox`.
+    pub boxes: Vec<(&'static str, Rect)>,
+    /// The PostScript definitions that the document has made so far.
+    pub definitions: Arc<str>,
+}
+
+impl Page {
+    /// A blank page.
+    pub fn new(size: Size) -> Self {
+        Self {
+            size,
+            items: Vec::new(),
+            annotations: Vec::new(),
+            number: 1,
+            label: None,
+            landscape: false,
+            transition: Vec::new(),
+            boxes: Vec::new(),
+            definitions: Arc::default(),
+        }
+    }
+}
+
+/// A mark on a page.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Item {
+    /// Glyphs on one baseline.
+    Text(Text),
+    /// A filled or stroked path.
+    Shape(Box<Shape>),
+    /// A sampled image. The transform takes the unit square, first row at the top, to the page.
+    Bitmap(Arc<Bitmap>, Transform),
+    /// A figure in the back end's own format, placed like a bitmap. Only a back end that
+    /// [accepts](crate::backend::Accepts) that format is sent one.
+    Foreign(Arc<Foreign>, Transform),
+    /// Marks that are moved and clipped together.
+    Group(Box<Group>),
+    /// The document's own PostScript, to be run in page coordinates with the current point
+    /// here. Only a back end that [accepts](crate::backend::Accepts) it is sent any.
+    PostScript(Box<str>, Point),
+}
+
+/// A run of glyphs in one face, size and colour.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Text {
+    /// Where the outlines come from.
+    pub face: Arc<Face>,
+    /// The em, in points.
+    pub size: f32,
+    /// From the run's own space, whose baseline is y = 0, to the page.
+    pub transform: Transform,
+    /// The colour of the glyphs.
+    pub colour: Colour,
+    /// The glyphs in the order in which they were set. There is at least one.
+    pub glyphs: Vec<Glyph>,
+}
+
+impl Text {
+    /// From the outline of one of the glyphs to the page.
+    pub fn place(&self, glyph: &Glyph) -> Transform {
+        let scale = self.size / self.face.units_per_em();
+        Transform([scale, 0.0, 0.0, -scale, glyph.x, 0.0]).then(self.transform)
+    }
+
+    /// Where the advance of one of the glyphs ends, along the baseline.
+    pub fn end_of(&self, glyph: &Glyph) -> f32 {
+        glyph.x + f32::from(glyph.shape.width) * self.size / 1000.0
+    }
+}
+
+/// A glyph in a run.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Glyph {
+    /// Which outline of the face it is.
+    pub shape: GlyphId,
+    /// Its origin along the baseline.
+    pub x: f32,
+    /// Whether a word space comes before it on the same line.
+    pub after_space: bool,
+    /// What it says.
+    pub letters: Letters,
+}
+
+/// A glyph of a [`Face`], at the width that troff allowed for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct GlyphId {
+    /// Its number in the font program.
+    pub index: u16,
+    /// Its advance, in thousandths of an em.
+    pub width: i16,
+}
+
+/// The text of one glyph: a letter, the letters of a ligature, or nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Letters([u8; 15]);
+
+impl Letters {
+    /// As many of the characters as fit in 15 bytes, less any control characters.
+    pub(crate) fn new(text: &str) -> Self {
+        let (mut bytes, mut length) = ([0; 15], 0);
+        for c in text.chars().filter(|&c| !c.is_control() && !matches!(c, '\u{FFFE}' | '\u{FFFF}'))
+        {
+            let Some(room) = bytes.get_mut(length..length + c.len_utf8()) else { break };
+            length += c.encode_utf8(room).len();
+        }
+        Self(bytes)
+    }
+
+    /// The text.
+    pub fn as_str(&self) -> &str {
+        let length = self.0.iter().position(|&byte| byte == 0).unwrap_or(self.0.len());
+        str::from_utf8(&self.0[..length]).unwrap_or_default()
+    }
+
+    /// The text, if it is one visible ASCII character.
+    pub(crate) fn ascii(&self) -> Option<u8> {
+        (self.0[1] == 0 && self.0[0].is_ascii_graphic()).then_some(self.0[0])
+    }
+}
+
+/// A path and its paint. The fill goes on first.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Shape {
+    /// The outline.
+    pub path: Path,
+    /// The paint inside it.
+    pub fill: Option<Fill>,
+    /// The paint along it.
+    pub stroke: Option<Stroke>,
+}
+
+/// Marks in a space of their own.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Group {
+    /// From the group's space to its parent's.
+    pub transform: Transform,
+    /// In the group's space, the outline outside which nothing shows, and whether its inside
+    /// is found by the even-odd rule.
+    pub clip: Option<(Path, bool)>,
+    /// The marks.
+    pub items: Arc<[Item]>,
+}
+
+impl Item {
+    pub(crate) fn shape(path: Path, fill: Option<Fill>, stroke: Option<Stroke>) -> Self {
+        Self::Shape(Box::new(Shape { path, fill, stroke }))
+    }
+
+    pub(crate) fn filled(path: Path, colour: Colour) -> Self {
+        Self::shape(path, Some(Fill::new(colour)), None)
+    }
+
+    pub(crate) fn group(
+        transform: Transform,
+        clip: Option<(Path, bool)>,
+        items: impl Into<Arc<[Item]>>,
+    ) -> Self {
+        Self::Group(Box::new(Group { transform, clip, items: items.into() }))
+    }
+}

@@ -1,0 +1,133 @@
+//! Figures in PNG, JPEG, PDF, SVG and EPS, as marks that any back end can make.
+//!
+//! A file is a picture only if its contents say so. A back end that can carry PDF or PostScript
+//! gets such a figure as it is; for any other, EPS becomes PDF, PDF becomes SVG, and SVG paths.
+
+mod bitmap;
+mod eps;
+mod gradient;
+mod pdf;
+mod svg;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::sync::Arc;
+
+pub use bitmap::{Bitmap, Pixels};
+
+use crate::backend::Accepts;
+use crate::error::{Error, Result};
+use crate::files::Files;
+use crate::page::{Item, Rect, Size, Transform};
+
+/// A figure in a back end's own format.
+#[derive(Debug)]
+pub struct Foreign {
+    /// The same for every use of one figure, and different for different ones.
+    pub(crate) id: u64,
+    /// The part of the figure that shows, in its own coordinates, y up.
+    pub(crate) bounds: Rect,
+    pub(crate) content: Content,
+}
+
+#[derive(Debug)]
+pub(crate) enum Content {
+    PostScript(Vec<u8>),
+    /// The objects of a form, and the number of the form itself.
+    Pdf(Box<pdf_writer::Chunk>, pdf_writer::Ref),
+}
+
+impl Foreign {
+    /// From the figure's own coordinates to the unit square in which it is placed.
+    pub(crate) fn to_unit_square(&self) -> Transform {
+        Transform::between(self.bounds, UNIT).then(Transform::flip(1.0))
+    }
+}
+
+const UNIT: Rect =
+    Rect { min: crate::page::Point::new(0.0, 0.0), max: crate::page::Point::new(1.0, 1.0) };
+
+/// A figure that is ready to be placed.
+#[derive(Clone)]
+pub(crate) struct Picture {
+    /// Its natural size.
+    pub size: Size,
+    /// The mark that fills the unit square with it.
+    item: Item,
+    /// About how much memory it takes.
+    pub bytes: usize,
+    /// The files that it asked for and was not given.
+    pub refused: Vec<String>,
+}
+
+impl Picture {
+    fn new(size: Size, item: Item, bytes: usize) -> Self {
+        Self { size, item, bytes, refused: Vec::new() }
+    }
+
+    fn foreign(foreign: Foreign, bytes: usize) -> Self {
+        Self::new(
+            foreign.bounds.size(),
+            Item::Foreign(Arc::new(foreign), Transform::IDENTITY),
+            bytes,
+        )
+    }
+
+    /// The mark that puts the picture where `place` takes the unit square.
+    pub fn item(&self, place: Transform) -> Item {
+        let mut item = self.item.clone();
+        match &mut item {
+            Item::Bitmap(_, own) | Item::Foreign(_, own) => *own = own.then(place),
+            Item::Group(group) => group.transform = group.transform.then(place),
+            _ => {}
+        }
+        item
+    }
+}
+
+pub(crate) struct Request<'a> {
+    /// Which page of a PDF or PostScript file, from 1.
+    pub page: usize,
+    /// For PostScript, the part to show, if not the file's own bounding box.
+    pub bounds: Option<Rect>,
+    pub accepts: Accepts,
+    pub files: &'a Files,
+    pub system_fonts: bool,
+}
+
+pub(crate) fn load(path: &Path, request: &Request<'_>) -> Result<Picture> {
+    let bytes = crate::files::read(path)?;
+    let head = &bytes[..bytes.len().min(4096)];
+    let has = |text: &[u8]| memchr::memmem::find(head, text).is_some();
+    let read = || {
+        if let Some(bitmap) = bitmap::read(&bytes) {
+            bitmap
+        } else if eps::is_postscript(head) {
+            eps::read(&bytes, request)
+        } else if has(b"%PDF-") {
+            pdf::read(bytes.clone(), request)
+        } else if has(b"<svg") || head.starts_with(b"<?xml") {
+            svg::read(&bytes, path.parent(), request)
+        } else {
+            Err(Error::input("it is not PNG, JPEG, PDF, SVG or EPS"))
+        }
+    };
+    // The libraries that read these formats may give up on a damaged file by panicking.
+    let picture = catch_unwind(AssertUnwindSafe(read))
+        .unwrap_or_else(|_| Err(Error::input("it is damaged")))?;
+    let has_area =
+        [picture.size.width, picture.size.height].iter().all(|side| (1e-3..1e7).contains(side));
+    if has_area { Ok(picture) } else { Err(Error::input("it has no size")) }
+}
+
+/// The natural size of a picture, found in the cheapest way.
+pub(crate) fn measure(path: &Path, files: &Files) -> Result<Size> {
+    let accepts = Accepts { postscript: true, pdf: true };
+    Ok(load(path, &Request { page: 1, bounds: None, accepts, files, system_fonts: false })?.size)
+}
+
+/// An identity for a picture, from what it is made of.
+fn identify(bytes: &[u8], variant: impl std::hash::Hash) -> u64 {
+    use std::hash::BuildHasher;
+    rustc_hash::FxBuildHasher.hash_one((crc32fast::hash(bytes), bytes, variant))
+}
