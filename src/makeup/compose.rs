@@ -10,6 +10,9 @@ use super::glue::{Gap, INFINITELY_BAD, Len, Total, share};
 use super::plan::{Band, Column, Page};
 use crate::error::Place;
 
+/// A column of figures alone is judged as if it could stretch by this part of its height.
+pub const FIGURES_ALONE: Len = 6;
+
 /// Why a row is on the page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -384,7 +387,10 @@ impl Pile<'_> {
 
     /// How bad it is at the height `goal`; none if it is too tall.
     pub fn badness(&self, goal: Len) -> Option<i64> {
-        let total = self.total();
+        let mut total = self.total();
+        if self.items.iter().all(|item| matches!(item.content, Content::Row(_, Role::Figure))) {
+            total.stretch += goal / FIGURES_ALONE;
+        }
         Total { fils: total.fils + Len::from(self.ragged), ..total }.badness(goal)
     }
 
@@ -403,8 +409,14 @@ impl Pile<'_> {
     pub fn justify(&self, goal: Len, pad: bool) -> Vec<Len> {
         let lacking = goal - self.total().height;
         let order = self.items.iter().map(|item| item.gap.glue.order).max().unwrap_or(0);
+        // Plain text that has no paddable space at all is padded at its blank lines.
+        let plain = |item: &Item<'_>| {
+            item.gap.glue.stretch == 0 && item.text().is_some_and(|row| !row.vbox.drawn)
+        };
+        let by_kerns = pad && self.items.iter().all(plain);
         let give = |item: &Item<'_>| match item.gap.glue {
             glue if lacking < 0 => glue.shrink,
+            _ if by_kerns && item.gap.kern * 2 >= item.height => item.gap.kern,
             glue if glue.order == order && (pad || order > 0) => glue.stretch,
             _ => 0,
         };

@@ -85,6 +85,16 @@ impl Page {
         self.columns().next_back().map_or_else(Cursor::default, |column| column.to)
     }
 
+    /// The page as it is printed: `PARM MF` and `PARM WARN` hold for the page that they fall on.
+    pub fn with_latest_parameters(&self, galley: &Galley) -> Self {
+        let Layout { min_full, warn_short, .. } =
+            **galley.layout_at(self.end()[STREAM].saturating_sub(1));
+        Self {
+            layout: Arc::new(Layout { min_full, warn_short, ..(*self.layout).clone() }),
+            ..self.clone()
+        }
+    }
+
     pub fn has_text(&self) -> bool {
         self.start()[STREAM] < self.end()[STREAM]
     }

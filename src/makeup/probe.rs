@@ -24,6 +24,7 @@ pub struct Probe {
     held: Recorder,
     paged: bool,
     commanded: bool,
+    in_title: bool,
     after_title: bool,
     /// Where the motion after the top title went, and the top of the text.
     landing: Option<i32>,
@@ -59,12 +60,18 @@ impl Probe {
             Command::Page(_) => return std::mem::replace(&mut self.paged, true),
             Command::Trailer | Command::Stop => return true,
             Command::V(v) if after_title => self.landing = Some(v),
-            Command::EndLine { .. } => self.body |= self.landing.is_some(),
+            Command::EndLine { .. } if self.commanded && !self.in_title => {
+                self.body = self.landing.is_some();
+                if !self.body {
+                    return true;
+                }
+            }
             Command::Control(control)
                 if is_directive(control) && !control.starts_with(b"COORD") =>
             {
                 self.commanded = true;
                 self.after_title = control.starts_with(b"END PT");
+                self.in_title = control.starts_with(b"PT") || self.in_title && !self.after_title;
                 self.footed |= self.body && control.starts_with(b"BT");
                 if let Some(rest) = control.strip_prefix(b"PARM NP ").filter(|_| self.top.is_none())
                 {

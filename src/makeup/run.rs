@@ -147,14 +147,20 @@ impl Run {
             return Err(lost());
         }
         let Builder { galley, titles: [tops, bottoms], .. } = &mut self.builder;
-        (self.at, self.pages) = (page.end(), self.pages + 1);
+        let page = &page.with_latest_parameters(galley);
+        let placed = lay_out(galley, page, last)?;
+        self.at = page.end();
+        // The row that holds a page open for a float makes no page if the float went elsewhere.
+        if placed.iter().all(|one| one.row.vbox.is_void()) {
+            return Ok(());
+        }
+        self.pages += 1;
         let titles = [tops.of_page(self.pages)?, bottoms.of_page(self.pages)?];
         let number = titles[0].as_ref().map_or(self.pages as i32, |title| title.number);
         if (1..self.pages).contains(&tops.count) && page.layout.warn_short {
             desk.warnings
                 .warn(None, "there are more pages than titles, so the last title is used again");
         }
-        let placed = lay_out(galley, page, last)?;
         let text = galley.stream().slice(page.start()[STREAM]..self.at[STREAM]);
         self.placed += text.iter().map(|row| row.vbox.height).sum::<Len>();
 
@@ -195,7 +201,8 @@ fn complain(galley: &Galley, page: &Page, number: i32, last: bool, desk: &Desk<'
                 pile.items.iter().max_by_key(|item| item.height).and_then(|item| item.source());
             let over = points(total.least() - goal);
             let cause = format!(
-                "page {number} is {over:.1} points too tall, because what starts here cannot be broken; make it smaller"
+                "page {number} is {over:.1} points too tall, because what starts here \
+                 cannot be broken; make it smaller"
             );
             desk.warnings.warn(tallest.or(next), cause);
         } else if last {
@@ -208,9 +215,15 @@ fn complain(galley: &Galley, page: &Page, number: i32, last: bool, desk: &Desk<'
             } else {
                 "try --spreads and --variants"
             };
-            let cause = format!(
-                "page {number} is {short:.1} points short of its foot, because what starts here has no break that fits; {cure}"
-            );
+            let rest = galley.stream().slice(column.to[STREAM]..galley.stream().end());
+            let chunk = rest.chunk_by(|_, next| !next.may_break()).next().unwrap_or_default();
+            let why =
+                if chunk.iter().map(|row| row.total().height).sum::<Len>() > goal - total.height {
+                    "because what starts here has no break that fits"
+                } else {
+                    "before this line, to spare a later page worse"
+                };
+            let cause = format!("page {number} ends {short:.1} points short, {why}; {cure}");
             desk.warnings.warn(next, cause);
         } else if page.layout.warn_short && total.height * 100 <= goal * page.layout.min_full {
             let fill = total.height * 100 / (*goal).max(1);

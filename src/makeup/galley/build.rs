@@ -414,6 +414,7 @@ impl Builder {
             top: self.low,
             across: extent.across,
             slugs: vec![slug],
+            drawn: extent.drawn.is_some(),
             flat: extent.text.is_none() && extent.drawn.is_some() && height <= slack,
             ..VBox::default()
         };

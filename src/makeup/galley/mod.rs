@@ -74,6 +74,16 @@ pub struct VBox {
     pub tags: Vec<Tag>,
     /// Whether it is no more than a level rule.
     pub flat: bool,
+    /// Whether it has any drawing.
+    pub drawn: bool,
+}
+
+impl VBox {
+    /// Whether it has no height, and nothing to print or to say.
+    pub fn is_void(&self) -> bool {
+        let silent = self.tags.iter().all(|tag| matches!(tag, Tag::Sync(_)));
+        self.height == 0 && self.slugs.is_empty() && silent
+    }
 }
 
 /// The shape of the page, as it stood when a row was read.

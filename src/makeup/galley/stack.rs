@@ -168,6 +168,7 @@ impl Stack {
             }));
             whole.tags.extend(part.tags);
             whole.flat &= part.flat;
+            whole.drawn |= part.drawn;
             part.across.into_iter().for_each(|across| Span::grow(&mut whole.across, across));
         }
     }

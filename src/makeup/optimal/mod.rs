@@ -174,10 +174,12 @@ impl Section<'_> {
         let mut sweep =
             Sweep { search: &mut search, galley, band: at[STREAM]..self.end, picks: Vec::new() };
         sweep.run(!last || galley.stream().get(self.end).is_none_or(|row| row.ragged));
-        let all = (sweep.search.figures.list.len(), stop[NOTES]);
+        // Figures can wait for the next band, but footnotes may be too wide for its columns.
+        let figures = if last { sweep.search.figures.list.len() } else { 0 };
         let ways = sweep.search.ends.iter();
-        let ways =
-            ways.filter(|(state, _)| !last || (state.figure as usize, state.note as usize) == all);
+        let ways = ways.filter(|(state, _)| {
+            state.figure as usize >= figures && state.note as usize == notes_end
+        });
         let (_, path) = ways.min_by_key(|(state, path)| {
             let clashes = self.ends.after.is_some_and(|after| {
                 !state.new_page || state.spread.is_some_and(|spread| spread != after)

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::floats::{Figures, Notes, Taken};
 use crate::makeup::Weights;
+use crate::makeup::compose::FIGURES_ALONE;
 use crate::makeup::galley::{FORCED, Layout};
 use crate::makeup::glue::{INFINITELY_BAD, Len, Total};
 
@@ -195,12 +196,15 @@ impl Search<'_, '_> {
             total = total + notes.total;
             let waiting = figure < self.allowed.min(self.figures_due(here)) || notes.to < self.due;
             let ragged = here.ragged && (text.is_some() || here.eject || here.last)
-                || here.flush && (waiting || text.is_none())
-                || text.is_none() && total.height * 3 >= room * 2;
+                || here.flush && (waiting || text.is_none());
+            if text.is_none() && notes.to == note {
+                total.stretch += room / FIGURES_ALONE;
+            }
             let badness = Total { fils: total.fils + Len::from(ragged), ..total }.badness(room);
             let lacking = room - total.height;
             let mut faults =
                 i64::from(notes.late) + i64::from(text.is_some() && base.height < here.least);
+            let mut willing = 0;
             match badness {
                 Some(badness) if badness <= self.weights.tolerance.into() => {}
                 None => faults += OVERFULL,
@@ -215,9 +219,12 @@ impl Search<'_, '_> {
                         continue;
                     }
                     faults += 1 + lacking / line;
+                    // Of two equal faults, the one that is beside its cause is easier to mend.
+                    willing = i64::from(!fullest);
                 }
             }
-            let cost = Cost { faults, demerits: badness.unwrap_or(INFINITELY_BAD).pow(2) };
+            let cost =
+                Cost { faults, demerits: badness.unwrap_or(INFINITELY_BAD).pow(2) + willing };
             let ends_page = here.eject && text.is_some();
             self.record(
                 active,

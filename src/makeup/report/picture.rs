@@ -64,7 +64,7 @@ struct Sheet(String);
 
 impl Sheet {
     fn units(points: f32) -> i32 {
-        (points * 1000.0) as i32
+        (points.clamp(-1e6, 1e6) * 1000.0) as i32
     }
 
     fn colour(&mut self, command: &str, rgb: Rgb) {
