@@ -165,6 +165,25 @@ impl<'g> Composer<'g> {
         }
     }
 
+    /// The space that is trimmed from round the page's floats now, and may not be once more
+    /// text has come.
+    pub fn trimmed(self, page: &Page) -> Len {
+        let mut parts = Vec::new();
+        for band in &page.bands {
+            let on_page = |float: &Float| band.count == 1 || float.spans(band.count);
+            band.columns.iter().for_each(|column| self.parts(column, on_page, &mut parts));
+        }
+        let spaces = parts.iter().map(|Part { float, .. }| {
+            let all = float_space(float, self.layout).height;
+            match page.has_text() {
+                true if float.note => 0,
+                true => all - facing_gap(float).height(),
+                false => all + separator_space(float).height,
+            }
+        });
+        spaces.sum()
+    }
+
     /// The piles by which a page is judged, each with its goal: its columns if they reach its
     /// foot, and otherwise the page as a whole.
     pub fn judged(self, page: &'g Page) -> Vec<(Pile<'g>, Len)> {
@@ -289,7 +308,10 @@ impl<'g> Composer<'g> {
             aimed.push((goal.unwrap_or(0).clamp(layout.top, layout.bottom.max(layout.top)), part));
             earlier += height;
         }
-        aimed.sort_by_key(|&(goal, _)| goal);
+        // With no text, the search counts on the last figure's space being the one to go.
+        if self.method == Method::Pm || !text.is_empty() {
+            aimed.sort_by_key(|&(goal, _)| goal);
+        }
         let extent = |item: &Item<'_>| item.gap.height() + item.height;
         let (mut place, mut v) = (lid, text[..lid].iter().map(extent).sum::<Len>());
         let places = aimed.into_iter().map(|(goal, part)| {

@@ -130,7 +130,10 @@ pub fn room_below(galley: &Galley, page: &Page, at: Cursor) -> Len {
         return page.height();
     }
     let gap = galley.stream().get(at[STREAM]).map_or(0, |row| row.gap.height());
-    page.height() - Composer::of(galley, page).page(page).total().height - gap
+    let composer = Composer::of(galley, page);
+    // The greedy methods try a band and see, but the search has to be sure.
+    let trimmed = if page.method == Method::Optimal { composer.trimmed(page) } else { 0 };
+    page.height() - composer.page(page).total().height - gap - trimmed
 }
 
 /// The spanning float that holds up a queue at `at`: its list, its end, and the room it needs.

@@ -235,7 +235,7 @@ impl Builder {
                 self.stack.floor = self.stack.rows.len();
                 self.stack.pending.flush = true;
             }
-            Directive::FreezeColumns if outermost => self.new_band = true,
+            Directive::FreezeColumns if outermost => self.new_band = self.stream_columns.0 > 1,
             Directive::Columns { count, offset } => {
                 let layout = Arc::make_mut(&mut self.galley.layout);
                 (layout.columns, layout.offset) = (count, if count > 1 { offset } else { 0 });
