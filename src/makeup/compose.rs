@@ -10,6 +10,9 @@ use super::glue::{Gap, INFINITELY_BAD, Len, Total, share};
 use super::plan::{Band, Column, Page};
 use crate::error::Place;
 
+/// A column of figures alone is judged as if it could stretch by this part of its height.
+pub const FIGURES_ALONE: Len = 6;
+
 /// Why a row is on the page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -162,6 +165,25 @@ impl<'g> Composer<'g> {
         }
     }
 
+    /// The space that is trimmed from round the page's floats now, and may not be once more
+    /// text has come.
+    pub fn trimmed(self, page: &Page) -> Len {
+        let mut parts = Vec::new();
+        for band in &page.bands {
+            let on_page = |float: &Float| band.count == 1 || float.spans(band.count);
+            band.columns.iter().for_each(|column| self.parts(column, on_page, &mut parts));
+        }
+        let spaces = parts.iter().map(|Part { float, .. }| {
+            let all = float_space(float, self.layout).height;
+            match page.has_text() {
+                true if float.note => 0,
+                true => all - facing_gap(float).height(),
+                false => all + separator_space(float).height,
+            }
+        });
+        spaces.sum()
+    }
+
     /// The piles by which a page is judged, each with its goal: its columns if they reach its
     /// foot, and otherwise the page as a whole.
     pub fn judged(self, page: &'g Page) -> Vec<(Pile<'g>, Len)> {
@@ -286,7 +308,10 @@ impl<'g> Composer<'g> {
             aimed.push((goal.unwrap_or(0).clamp(layout.top, layout.bottom.max(layout.top)), part));
             earlier += height;
         }
-        aimed.sort_by_key(|&(goal, _)| goal);
+        // With no text, the search counts on the last figure's space being the one to go.
+        if self.method == Method::Pm || !text.is_empty() {
+            aimed.sort_by_key(|&(goal, _)| goal);
+        }
         let extent = |item: &Item<'_>| item.gap.height() + item.height;
         let (mut place, mut v) = (lid, text[..lid].iter().map(extent).sum::<Len>());
         let places = aimed.into_iter().map(|(goal, part)| {
@@ -384,7 +409,10 @@ impl Pile<'_> {
 
     /// How bad it is at the height `goal`; none if it is too tall.
     pub fn badness(&self, goal: Len) -> Option<i64> {
-        let total = self.total();
+        let mut total = self.total();
+        if self.items.iter().all(|item| matches!(item.content, Content::Row(_, Role::Figure))) {
+            total.stretch += goal / FIGURES_ALONE;
+        }
         Total { fils: total.fils + Len::from(self.ragged), ..total }.badness(goal)
     }
 
@@ -403,8 +431,14 @@ impl Pile<'_> {
     pub fn justify(&self, goal: Len, pad: bool) -> Vec<Len> {
         let lacking = goal - self.total().height;
         let order = self.items.iter().map(|item| item.gap.glue.order).max().unwrap_or(0);
+        // Plain text that has no paddable space at all is padded at its blank lines.
+        let plain = |item: &Item<'_>| {
+            item.gap.glue.stretch == 0 && item.text().is_some_and(|row| !row.vbox.drawn)
+        };
+        let by_kerns = pad && self.items.iter().all(plain);
         let give = |item: &Item<'_>| match item.gap.glue {
             glue if lacking < 0 => glue.shrink,
+            _ if by_kerns && item.gap.kern * 2 >= item.height => item.gap.kern,
             glue if glue.order == order && (pad || order > 0) => glue.stretch,
             _ => 0,
         };

@@ -235,7 +235,7 @@ impl Builder {
                 self.stack.floor = self.stack.rows.len();
                 self.stack.pending.flush = true;
             }
-            Directive::FreezeColumns if outermost => self.new_band = true,
+            Directive::FreezeColumns if outermost => self.new_band = self.stream_columns.0 > 1,
             Directive::Columns { count, offset } => {
                 let layout = Arc::make_mut(&mut self.galley.layout);
                 (layout.columns, layout.offset) = (count, if count > 1 { offset } else { 0 });
@@ -414,6 +414,7 @@ impl Builder {
             top: self.low,
             across: extent.across,
             slugs: vec![slug],
+            drawn: extent.drawn.is_some(),
             flat: extent.text.is_none() && extent.drawn.is_some() && height <= slack,
             ..VBox::default()
         };
