@@ -6,9 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, value_parser};
 use tympan::makeup::{Freeze, Method, Options, Outcome, Report};
-use tympan::{Error, ErrorKind, Result};
-
-const PICTURES: [&str; 4] = ["pdf", "ps", "svg", "png"];
+use tympan::{Encoding, Error, ErrorKind, Output, Result, Warnings, write_file};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum MethodName {
@@ -143,15 +141,15 @@ impl MakeupArgs {
             ));
         }
         if let Some((path, freeze)) = self.freeze.as_ref().zip(outcome.freeze.as_ref()) {
-            replace(path, freeze.to_string().as_bytes())?;
+            write_file(path, freeze.to_string().as_bytes())?;
         }
         for (path, report) in self.report.iter().zip(outcome.report.iter().cycle()) {
-            let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-            match extension.as_str() {
+            let json = path.extension().is_some_and(|name| name.eq_ignore_ascii_case("json"));
+            match Encoding::for_file(path) {
                 _ if path == Path::new("-") => write!(log, "{report}")?,
-                "json" => replace(path, report.json().as_bytes())?,
-                picture if PICTURES.contains(&picture) => draw(report, path)?,
-                _ => replace(path, report.to_string().as_bytes())?,
+                Some(encoding) => draw(report, path, &encoding)?,
+                None if json => write_file(path, report.json().as_bytes())?,
+                None => write_file(path, report.to_string().as_bytes())?,
             }
         }
         Ok(log.flush()?)
@@ -166,36 +164,7 @@ fn read_freeze(path: &Path) -> Result<Freeze> {
     }
 }
 
-fn draw(report: &Report, path: &Path) -> Result<()> {
-    replace_with(path, |file| {
-        tympan::reader::read(report.picture(), &mut tympan::reader::Writer(file))
-    })
-}
-
-fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
-    replace_with(path, |file| {
-        file.write_all(bytes).map_err(|error| Error::io("write", path, error))
-    })
-}
-
-/// Writes a file so that it is either whole or as it was.
-pub fn replace_with(path: &Path, write: impl FnOnce(&mut fs::File) -> Result<()>) -> Result<()> {
-    let failed = |error| Error::io("write", path, error);
-    let known = fs::metadata(path).ok();
-    // A device or a pipe cannot be replaced, and must not be.
-    if known.as_ref().is_some_and(|known| !known.is_file()) {
-        return write(&mut fs::File::create(path).map_err(failed)?);
-    }
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder =
-        target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Created as any file is, it gets the permissions that the user's umask gives.
-    let mut file = tempfile::Builder::new()
-        .make_in(folder, |name| fs::File::create_new(name))
-        .map_err(failed)?;
-    write(file.as_file_mut())?;
-    if let Some(known) = known {
-        file.as_file().set_permissions(known.permissions()).map_err(failed)?;
-    }
-    file.persist(&target).map(drop).map_err(|error| failed(error.error))
+fn draw(report: &Report, path: &Path, encoding: &Encoding) -> Result<()> {
+    let (output, options) = (Output::File(path.to_owned()), tympan::Options::default());
+    tympan::convert([report.picture()], output, encoding, &options, &Warnings::default()).map(drop)
 }

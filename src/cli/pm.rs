@@ -1,14 +1,15 @@
 //! `tympan pm`: page makeup alone, as a filter in front of any driver.
 
+use std::fs;
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
 use tympan::makeup::{Makeup, Options};
 use tympan::reader::{Writer, read};
-use tympan::{Input, Result, Warnings};
+use tympan::{Error, Input, Result, Warnings};
 
-use super::makeup::{MakeupArgs, replace_with};
+use super::makeup::MakeupArgs;
 
 /// Make a galley up into pages: intermediate output in, and out.
 #[derive(Args, Debug)]
@@ -58,4 +59,26 @@ fn filter(
     let (Writer(mut out), outcome) = makeup.finish()?;
     out.flush()?;
     args.makeup.deliver(&outcome)
+}
+
+/// Writes a file so that it is either whole or as it was.
+fn replace_with(path: &Path, write: impl FnOnce(&mut fs::File) -> Result<()>) -> Result<()> {
+    let failed = |error| Error::io("write", path, error);
+    let known = fs::metadata(path).ok();
+    // A device or a pipe cannot be replaced, and must not be.
+    if known.as_ref().is_some_and(|known| !known.is_file()) {
+        return write(&mut fs::File::create(path).map_err(failed)?);
+    }
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder =
+        target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Created as any file is, it gets the permissions that the user's umask gives.
+    let mut file = tempfile::Builder::new()
+        .make_in(folder, |name| fs::File::create_new(name))
+        .map_err(failed)?;
+    write(file.as_file_mut())?;
+    if let Some(known) = known {
+        file.as_file().set_permissions(known.permissions()).map_err(failed)?;
+    }
+    file.persist(&target).map(drop).map_err(|error| failed(error.error))
 }

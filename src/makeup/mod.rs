@@ -220,6 +220,10 @@ impl<S: Sink> Makeup<S> {
             Command::Device(_) | Command::Resolution { .. } | Command::Init => {
                 sink.command(command, line)
             }
+            // What comes before the first page is about the whole document.
+            Command::Control(control) if !run.builder.paged && !protocol::is_directive(control) => {
+                sink.command(command, line)
+            }
             Command::Trailer | Command::Stop => self.end_run(),
             _ => {
                 let settled = run.builder.settled;

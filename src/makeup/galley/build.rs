@@ -22,6 +22,8 @@ pub struct Builder {
     /// The top titles and the bottom titles.
     pub titles: [Titles; 2],
     pub rerun: Rerun,
+    /// Whether troff's first page has begun.
+    pub paged: bool,
     /// Whether any paragraph has variants.
     pub varied: bool,
     /// The height of the vboxes in the galley's stream, from its start.
@@ -84,6 +86,7 @@ impl Builder {
             cutter: Cutter::default(),
             titles: Default::default(),
             rerun: Rerun::No,
+            paged: false,
             varied: false,
             settled: 0,
             most_columns: 1,
@@ -121,6 +124,7 @@ impl Builder {
             Command::Page(_) => {
                 self.end_line()?;
                 self.cutter.page();
+                self.paged = true;
                 self.restart(0);
                 Ok(())
             }
@@ -328,6 +332,9 @@ impl Builder {
             && let Some(row) = self.stack.rows.last_mut()
         {
             Arc::make_mut(&mut row.vbox).height += space;
+            if self.stack.need > 0 {
+                self.stack.need = (self.stack.need - space).max(0);
+            }
         } else if space > 0 {
             // Space that the author put at the top of a page, or reserved in a group, must
             // not vanish there.

@@ -56,13 +56,18 @@ impl Cutter {
             return false;
         }
         match command {
+            Command::Right(_) | Command::WordSpace => self.recorder.push(command, line),
             Command::Word { .. } | Command::Char(_) | Command::RightChar(..) => {
                 self.extent.hyphenated = false;
+                self.recorder.push(command, line);
             }
-            Command::Right(_) | Command::WordSpace => {}
+            Command::H(h) if !self.unmarked => {
+                (self.h, self.placed) = (h.into(), true);
+                Span::grow(&mut self.extent.across, Span::at(self.h));
+                self.recorder.push(command, line);
+            }
             _ => return false,
         }
-        self.recorder.push(command, line);
         true
     }
 

@@ -11,15 +11,18 @@ pub struct Span {
 }
 
 impl Span {
+    #[inline]
     pub fn at(position: Len) -> Self {
         Self { from: position, to: position }
     }
 
+    #[inline]
     pub fn with(self, other: Self) -> Self {
         Self { from: self.from.min(other.from), to: self.to.max(other.to) }
     }
 
     /// Makes `span` reach over `other`.
+    #[inline]
     pub fn grow(span: &mut Option<Self>, other: Self) {
         *span = Some(span.map_or(other, |span| span.with(other)));
     }

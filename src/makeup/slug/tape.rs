@@ -3,8 +3,12 @@
 use crate::error::Result;
 use crate::reader::{Command, Commands};
 
-/// A record is a kind, the step to its line, and a number; for text the number is its length.
-const RECORD: usize = 6;
+/// A kind, the step to its line, a small number, and then either a byte and a number, or up to
+/// five bytes of text. Longer text has its length there, and fills the records that follow.
+type Record = [u8; 8];
+const SHORT: usize = 5;
+/// In place of a short text's length.
+const LONG: u8 = u8::MAX;
 
 const H: u8 = 0;
 const V: u8 = 1;
@@ -25,44 +29,42 @@ const WRITTEN: u8 = 13;
 /// A tape while it is being recorded.
 #[derive(Default)]
 pub struct Recorder {
-    bytes: Vec<u8>,
+    records: Vec<Record>,
     first_line: u64,
     line: u64,
 }
 
 impl Recorder {
+    /// Its size in bytes.
     pub fn len(&self) -> usize {
-        self.bytes.len()
+        self.records.len() * size_of::<Record>()
     }
 
     /// Forgets what was recorded; the next command is on `line` or later.
     pub fn start(&mut self, line: u64) {
-        self.bytes.clear();
+        self.records.clear();
         (self.first_line, self.line) = (line, line);
     }
 
     pub fn tape(&self) -> Tape {
-        Tape { bytes: self.bytes.as_slice().into(), line: self.first_line }
+        Tape { records: self.records.as_slice().into(), line: self.first_line }
     }
 
     #[inline(always)]
     pub fn push(&mut self, command: Command<'_>, line: u64) {
         match command {
-            Command::H(n) => self.record(H, n, line),
-            Command::V(n) => self.record(V, n, line),
-            Command::Right(n) => self.record(RIGHT, n, line),
-            Command::Down(n) => self.record(DOWN, n, line),
-            Command::Font(n) => self.record(FONT, n, line),
-            Command::WordSpace => self.record(SPACE, 0, line),
+            Command::H(n) => self.number(H, 0, n, line),
+            Command::V(n) => self.number(V, 0, n, line),
+            Command::Right(n) => self.number(RIGHT, 0, n, line),
+            Command::Down(n) => self.number(DOWN, 0, n, line),
+            Command::Font(n) => self.number(FONT, 0, n, line),
+            Command::WordSpace => self.number(SPACE, 0, 0, line),
             Command::Word { track: 0, text } => self.text(WORD, text, line),
             Command::Char(text) => self.text(CHAR, text, line),
             Command::Named(text) => self.text(NAMED, text, line),
             Command::Control(text) => self.text(CONTROL, text, line),
-            Command::RightChar(n, text) => {
-                self.text(RIGHT_CHAR, text, line);
-                self.bytes.push(n);
-            }
-            Command::EndLine { before, after: 0 } => self.record(END_LINE, before, line),
+            Command::RightChar(n, &[c]) => self.number(RIGHT_CHAR, c, n.into(), line),
+            Command::EndLine { before, after: 0 } => self.number(END_LINE, 0, before, line),
             _ => self.written(command, line),
         }
     }
@@ -77,29 +79,39 @@ impl Recorder {
 
     #[inline(always)]
     fn text(&mut self, kind: u8, text: &[u8], line: u64) {
+        if text.len() <= SHORT {
+            let bytes = text.iter().rev().fold(0, |bytes, &byte| bytes << 8 | u64::from(byte));
+            return self.record(kind, text.len() as u8, bytes, line);
+        }
         let text = &text[..text.len().min(i32::MAX as usize)];
-        self.record(kind, text.len() as i32, line);
-        self.bytes.extend_from_slice(text);
+        self.number(kind, LONG, text.len() as i32, line);
+        let start = self.records.len();
+        self.records.resize(start + text.len().div_ceil(size_of::<Record>()), [0; 8]);
+        self.records[start..].as_flattened_mut()[..text.len()].copy_from_slice(text);
     }
 
     #[inline(always)]
-    fn record(&mut self, kind: u8, number: i32, line: u64) {
+    fn number(&mut self, kind: u8, small: u8, number: i32, line: u64) {
+        self.record(kind, small, u64::from(number as u32) << 8, line);
+    }
+
+    #[inline(always)]
+    fn record(&mut self, kind: u8, small: u8, rest: u64, line: u64) {
         let mut step = line.saturating_sub(self.line);
         self.line = line;
         if step > u8::MAX.into() {
-            let [a, b, c, d] = (step.min(i32::MAX as u64) as i32).to_le_bytes();
-            self.bytes.extend_from_slice(&[LINES, 0, a, b, c, d]);
+            self.records.push((u64::from(LINES) | step.min(i32::MAX as u64) << 32).to_le_bytes());
             step = 0;
         }
-        let [a, b, c, d] = number.to_le_bytes();
-        self.bytes.extend_from_slice(&[kind, step as u8, a, b, c, d]);
+        let record = u64::from(kind) | step << 8 | u64::from(small) << 16 | rest << 24;
+        self.records.push(record.to_le_bytes());
     }
 }
 
 /// Recorded commands.
 #[derive(Clone, Debug, Default)]
 pub struct Tape {
-    bytes: Box<[u8]>,
+    records: Box<[Record]>,
     /// The input line on which they start.
     pub line: u64,
 }
@@ -108,37 +120,37 @@ impl Tape {
     /// Gives each command and its line to `take`.
     #[inline(always)]
     pub fn play(&self, mut take: impl FnMut(Command<'_>, u64) -> Result<()>) -> Result<()> {
-        let (mut rest, mut line) = (&self.bytes[..], self.line);
-        while let Some((&[kind, step, a, b, c, d], after)) = rest.split_first_chunk::<RECORD>() {
-            let number = i32::from_le_bytes([a, b, c, d]);
-            line += u64::from(step);
+        let (mut rest, mut line) = (&self.records[..], self.line);
+        while let [record @ [kind, step, small, _, a, b, c, d], after @ ..] = rest {
+            let number = i32::from_le_bytes([*a, *b, *c, *d]);
+            line += u64::from(*step);
             rest = after;
-            let mut text = |extra: usize| {
-                let text;
-                (text, rest) = rest.split_at(number as usize + extra);
-                text
+            let mut text = || match *small {
+                LONG => {
+                    let text;
+                    (text, rest) = rest.split_at((number as usize).div_ceil(size_of::<Record>()));
+                    &text.as_flattened()[..number as usize]
+                }
+                length => &record[3..][..length.into()],
             };
-            let command = match kind {
+            let command = match *kind {
                 H => Command::H(number),
                 V => Command::V(number),
                 RIGHT => Command::Right(number),
                 DOWN => Command::Down(number),
                 FONT => Command::Font(number),
                 SPACE => Command::WordSpace,
-                WORD => Command::Word { track: 0, text: text(0) },
-                CHAR => Command::Char(text(0)),
-                NAMED => Command::Named(text(0)),
-                CONTROL => Command::Control(text(0)),
+                WORD => Command::Word { track: 0, text: text() },
+                CHAR => Command::Char(text()),
+                NAMED => Command::Named(text()),
+                CONTROL => Command::Control(text()),
                 END_LINE => Command::EndLine { before: number, after: 0 },
-                RIGHT_CHAR => {
-                    let (character, right) = text(1).split_at(number as usize);
-                    Command::RightChar(right[0], character)
-                }
+                RIGHT_CHAR => Command::RightChar(number as u8, &record[2..3]),
                 LINES => {
                     line += number as u64;
                     continue;
                 }
-                _ => match Commands::new(text(0), line).next() {
+                _ => match Commands::new(text(), line).next() {
                     Some(command) => command?,
                     None => continue,
                 },
