@@ -10,7 +10,7 @@ use super::fonts::{Fonts, Need};
 use super::rules::RuleKind;
 use crate::device::{self, DeviceField, FontField, Form, UNNAMED};
 use crate::error::{Result, quoted};
-use crate::font::{Cut, Program, drawn, names, standard};
+use crate::font::{Class, Cut, Program, drawn, names, standard};
 use crate::page::{GlyphId, Letters, Path};
 use crate::text::{decode, decode_file};
 
@@ -133,7 +133,7 @@ impl Fonts<'_> {
         }
         let mut wish = match entry {
             Some(entry) => self.described(home, entry, Some(name))?,
-            None => self.undescribed(name),
+            None => self.undescribed(font, name),
         };
         if self.dialect.is_att() {
             let width =
@@ -143,18 +143,26 @@ impl Fonts<'_> {
             } else if let Some(piece) = drawn::piece(name, width) {
                 return Ok(self.cast_drawn(home, piece, &wish));
             }
-            // With no table to say so, eqn's characters still come from Symbol.
-            let symbol = self.catalogue.base("Symbol");
-            let c = wish
-                .shows
-                .as_deref()
-                .and_then(names::only_char)
-                .filter(|_| entry.is_none() && name.len() == 2 && name.is_ascii());
-            let is_text = |c: char| {
-                ('\u{A0}'..'\u{391}').contains(&c) && !"±×÷¬°".contains(c) || "–—-".contains(c)
+            // Where no table says so, or Plan 9's speaks of Lucida, mathematics still comes from Symbol.
+            let is_signed = |c: &char| match *c {
+                '±' | '×' | '÷' | '¬' | '°' => {
+                    entry.is_none() && name.len() == 2 && name.is_ascii()
+                }
+                '+' | '=' | '\u{370}'..'\u{400}' | '•' | '′' => {
+                    name.len() == 2 && name.is_ascii()
+                }
+                _ => *c >= '\u{2100}',
             };
-            if let Some(index) = c.filter(|&c| !is_text(c)).and_then(|c| symbol.by_char(c)) {
-                return Ok(self.cast_from(home, (&symbol, Cut::default()), index, &wish));
+            let c = wish.shows.as_deref().and_then(names::only_char).filter(is_signed);
+            let is_standard = standard::named(&self.loaded[home].usage.wanted).is_some();
+            if let Some(c) = c.filter(|_| {
+                is_standard && (entry.is_none() || wish.foreign_width) && !name.starts_with("PS")
+            }) {
+                let symbol = self.catalogue.base("Symbol");
+                if let Some(index) = symbol.by_char(c) {
+                    let cut = Cut { fitted: wish.foreign_width, ..Cut::default() };
+                    return Ok(self.cast_from(home, (&symbol, cut), index, &wish));
+                }
             }
         }
         // A manual page's `\-` must paste into a shell.
@@ -191,19 +199,28 @@ impl Fonts<'_> {
         })
     }
 
-    fn undescribed(&self, name: &str) -> Wish {
+    fn undescribed(&self, font: usize, name: &str) -> Wish {
         let postscript_name = match self.dialect {
             Dialect::Heirloom => name.strip_prefix("PS").filter(|rest| !rest.is_empty()),
             Dialect::Neatroff => name.strip_prefix("GID="),
             _ => None,
         };
         let index = ordinal(name).filter(|_| self.dialect == Dialect::Neatroff);
-        let shows =
+        let meaning =
             postscript_name.map_or_else(|| self.dialect.meaning(name), names::from_postscript);
+        // In proportional fonts every troff but neatroff prints these two as accents.
+        let has_accents =
+            self.dialect != Dialect::Neatroff && self.loaded[font].style.class != Class::Mono;
+        let accent = [("^", "ˆ"), ("~", "˜")]
+            .iter()
+            .find(|pair| has_accents && pair.0 == name)
+            .map(|pair| pair.1.to_owned());
+        let (shows, copies_as) = (accent.or_else(|| meaning.clone()), meaning);
         Wish {
             postscript_name: postscript_name.unwrap_or_default().to_owned(),
             index,
             shows,
+            copies_as,
             ..Wish::default()
         }
     }
@@ -218,6 +235,8 @@ impl Fonts<'_> {
             .filter(|_| name != UNNAMED)
             .or_else(|| names::from_values(glyph.unicode));
         let mut wish = match table.form() {
+            // Only their codes say whether `^` and `~` are accents, as eqn needs.
+            Form::Classic if ["^", "~"].contains(&name) => self.encoded(font, glyph.code)?,
             Form::Classic
                 if meaning.is_some()
                     && (glyph.code < 32 || !self.loaded[font].program.is_symbolic()) =>

@@ -11,39 +11,18 @@ pub enum Colour {
     Cmyk([f32; 4]),
 }
 
-/// How coated paper looks under each choice of solid inks: bit 0 cyan, 1 magenta, 2 yellow.
-const OVERPRINTS: [[u8; 3]; 8] = [
-    [255, 255, 255],
-    [0, 174, 239],
-    [236, 0, 140],
-    [46, 49, 146],
-    [255, 242, 0],
-    [0, 166, 81],
-    [237, 28, 36],
-    [54, 54, 57],
-];
-
 impl Colour {
     /// Black.
     pub const BLACK: Self = Self::Gray(0.0);
     /// White.
     pub const WHITE: Self = Self::Gray(1.0);
 
-    /// The colour for a screen. Inks are mixed by Neugebauer's equations, as PDF viewers show them.
+    /// The colour for a screen. Inks are taken as ideal, as troff itself takes them.
     pub fn rgb(self) -> [u8; 3] {
         let parts = match self {
             Self::Gray(gray) => [gray; 3],
             Self::Rgb(rgb) => rgb,
-            Self::Cmyk([inks @ .., black]) => [0, 1, 2].map(|channel| {
-                let covered = |choice: usize| -> f32 {
-                    (0..3)
-                        .map(|ink| if choice >> ink & 1 == 1 { inks[ink] } else { 1.0 - inks[ink] })
-                        .product()
-                };
-                let mixed: f32 =
-                    (0..8).map(|n| covered(n) * f32::from(OVERPRINTS[n][channel])).sum();
-                mixed / 255.0 * (1.0 - black)
-            }),
+            Self::Cmyk([inks @ .., black]) => inks.map(|ink| (1.0 - ink) * (1.0 - black)),
         };
         parts.map(|part| (part * 255.0).round() as u8)
     }

@@ -3,7 +3,7 @@
 use super::pictures::{Source, scaled};
 use super::{Interpreter, first_word, needs, numbers, strings};
 use crate::error::{Result, quoted};
-use crate::page::{Label, Rect, Size, length};
+use crate::page::{Item, Label, Rect, Size, Transform, length};
 
 impl Interpreter<'_> {
     pub(super) fn gropdf_control(&mut self, word: &str, rest: &str) -> Result<bool> {
@@ -45,11 +45,27 @@ impl Interpreter<'_> {
                 .checked()
         };
         match (word, first_word(rest)) {
-            ("papersize", _) => self.book.paper = Some(size(rest)?),
+            ("papersize", _) => self.change_paper(size(rest)?)?,
             ("tympan", ("paper", name)) => self.book.formatted_for = Some(size(name)?),
             _ => return Ok(false),
         }
         Ok(true)
+    }
+
+    fn change_paper(&mut self, size: Size) -> Result<()> {
+        let old = self.paper()?.height;
+        self.book.paper = Some(size);
+        // In gropdf, earlier marks keep their height above the foot of the page. That misplaces
+        // text, but mom's slides count on it to cover the page with a ground.
+        let shift = Transform::translate(0.0, self.paper()?.height - old);
+        if self.sheet.items.iter().all(|item| matches!(item, Item::Shape(_))) {
+            for item in &mut self.sheet.items {
+                if let Item::Shape(shape) = item {
+                    shape.path = std::mem::take(&mut shape.path).transformed(shift);
+                }
+            }
+        }
+        Ok(())
     }
 
     /// `pdfpic file alignment width [height [line-length]]`: the picture hangs from the current point.
