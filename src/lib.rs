@@ -64,11 +64,21 @@ pub fn render(
     options: &Options,
     warnings: &Warnings,
 ) -> Result<Summary> {
+    run(&mut inputs.into_iter(), backend, options, warnings)
+}
+
+fn run(
+    inputs: &mut dyn Iterator<Item = Input>,
+    backend: &mut dyn Backend,
+    options: &Options,
+    warnings: &Warnings,
+) -> Result<Summary> {
     let mut arranger = page::Arranger::new(backend, &options.arrangement);
     let summary = backend::beside(&mut arranger, options.thread_count(), |backend| {
         let interpreter = interpret::Interpreter::new(options, backend, warnings);
         let mut makeup = makeup::Makeup::new(interpreter, &options.makeup, warnings);
-        let cut = match inputs.into_iter().try_for_each(|input| reader::read(input, &mut makeup)) {
+        let cut = match inputs.map(|input| reader::read(input, &mut makeup)).collect::<Result<()>>()
+        {
             Err(error) if error.kind() != ErrorKind::Truncated => return Err(error),
             read => read.err(),
         };

@@ -21,6 +21,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 /// How many bytes the first character of `bytes` takes, by the rule of [`decode`].
+#[inline]
 pub fn char_len(bytes: &[u8]) -> usize {
     match bytes.first() {
         None => 0,

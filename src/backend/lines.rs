@@ -4,8 +4,8 @@
 //! a glyph is not where the widths put it. Word spaces are real spaces, widened all at once.
 
 use super::syntax::{Put, nearest, thousandths};
-use crate::font::subset::{SPACE, SPACE_WIDTH, Subsets};
-use crate::page::{Text, Transform};
+use crate::font::subset::{SPACE, SPACE_WIDTH, Subset, Subsets};
+use crate::page::{Glyph, Text, Transform};
 
 /// How a format spells the steps of setting text.
 pub trait Spelling {
@@ -37,7 +37,7 @@ pub struct Lines<S> {
 }
 
 /// A PostScript string is closed once it is this long.
-const LONGEST_STRING: usize = 180;
+const LONGEST_STRING: usize = 70;
 
 impl<S: Spelling> Lines<S> {
     /// Closes the open string, so that something else can be written.
@@ -100,7 +100,8 @@ impl<S: Spelling> Lines<S> {
             pen = 0.0;
         }
         let mut settled = false;
-        for glyph in &text.glyphs {
+        let mut glyphs = &text.glyphs[..];
+        while let [glyph, rest @ ..] = glyphs {
             let code = subsets.code(first, glyph);
             self.choose(out, code.font, text.size);
             let mut gap = f64::from(glyph.x) - pen;
@@ -138,9 +139,53 @@ impl<S: Spelling> Lines<S> {
             }
             pen += f64::from(glyph.shape.width) * unit;
             spaced = true;
+            glyphs = rest;
+            if code.font == first {
+                let space =
+                    self.word_space.filter(|_| settled).map(|extra| space + extra as f64 / 1000.0);
+                glyphs = &rest[plain(
+                    out,
+                    &rest[..rest.len().min(64)],
+                    &subsets.fonts[first as usize],
+                    unit,
+                    space,
+                    &mut pen,
+                )..];
+            }
         }
         self.pen = Some((run, pen));
     }
+}
+
+/// Adds as many glyphs as need nothing but their codes, and perhaps a space of the width in force.
+///
+/// This is most of all text. It takes no branch that depends on where the words end.
+#[inline(always)]
+fn plain(
+    out: &mut Vec<u8>,
+    glyphs: &[Glyph],
+    font: &Subset,
+    unit: f64,
+    space: Option<f64>,
+    pen: &mut f64,
+) -> usize {
+    let spaces = [0.0, space.unwrap_or(f64::INFINITY)];
+    let (mut bytes, mut length, mut count, mut at) = ([SPACE; 256], 0_u8, 0, *pen);
+    for glyph in glyphs {
+        let space = spaces[usize::from(glyph.after_space)];
+        let Some(byte) =
+            font.plain_code(glyph).filter(|_| (f64::from(glyph.x) - space - at).abs() <= TOLERANCE)
+        else {
+            break;
+        };
+        length += u8::from(glyph.after_space);
+        bytes[usize::from(length)] = byte;
+        (length, count) = (length + 1, count + 1);
+        at += space + f64::from(glyph.shape.width) * unit;
+    }
+    out.extend_from_slice(&bytes[..length.into()]);
+    *pen = at;
+    count
 }
 
 /// How far from its place a glyph may be left, in points: a pixel at 3,600 to the inch.

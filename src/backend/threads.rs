@@ -7,23 +7,34 @@ use std::thread;
 
 use super::{Accepts, Backend};
 use crate::error::{Error, ErrorKind, Result};
-use crate::page::{Document, Page};
+use crate::page::{Document, Item, Page};
 
-/// How many pages the interpreter may be ahead of the back end.
-const PAGES_AHEAD: usize = 8;
+/// Waking a thread can cost as much as a page does, so pages go to the back end in batches
+/// of about this many items, and two batches may wait.
+const BATCH: usize = 2000;
+const MOST_IN_BATCH: usize = 16;
 
 fn stopped() -> Error {
     Error::new(ErrorKind::Io, "a thread of the back end stopped")
 }
 
 enum Message {
-    Page(Page),
+    Pages(Vec<Page>),
     Finish(Document),
 }
 
 struct Relay {
     accepts: Accepts,
     sender: SyncSender<Message>,
+    batch: Vec<Page>,
+    weight: usize,
+}
+
+impl Relay {
+    fn send_batch(&mut self) -> Result<()> {
+        self.weight = 0;
+        self.sender.send(Message::Pages(std::mem::take(&mut self.batch))).map_err(|_| stopped())
+    }
 }
 
 impl Backend for Relay {
@@ -32,10 +43,20 @@ impl Backend for Relay {
     }
 
     fn page(&mut self, page: Page) -> Result<()> {
-        self.sender.send(Message::Page(page)).map_err(|_| stopped())
+        // A picture may be large, so a page that has one does not wait for others.
+        let weight =
+            |item: &Item| if matches!(item, Item::Text(_) | Item::Shape(_)) { 1 } else { BATCH };
+        self.weight += page.items.iter().map(weight).sum::<usize>();
+        self.batch.push(page);
+        if self.weight >= BATCH || self.batch.len() >= MOST_IN_BATCH {
+            self.send_batch()
+        } else {
+            Ok(())
+        }
     }
 
     fn finish(&mut self, document: Document) -> Result<()> {
+        self.send_batch()?;
         self.sender.send(Message::Finish(document)).map_err(|_| stopped())
     }
 }
@@ -49,12 +70,12 @@ pub fn beside<T>(
     if threads <= 1 {
         return produce(backend);
     }
-    let (sender, messages) = mpsc::sync_channel(PAGES_AHEAD);
-    let mut relay = Relay { accepts: backend.accepts(), sender };
+    let (sender, messages) = mpsc::sync_channel(2);
+    let mut relay = Relay { accepts: backend.accepts(), sender, batch: Vec::new(), weight: 0 };
     thread::scope(|scope| {
         let consumer = thread::Builder::new().spawn_scoped(scope, move || {
             messages.into_iter().try_for_each(|message| match message {
-                Message::Page(page) => backend.page(page),
+                Message::Pages(pages) => pages.into_iter().try_for_each(|page| backend.page(page)),
                 Message::Finish(document) => backend.finish(document),
             })
         })?;

@@ -51,21 +51,7 @@ pub fn repertoire(program: &Program) -> BTreeMap<char, u16> {
             .filter_map(|(c, id)| Some((char::from_u32(c)?, u16::try_from(id.to_u32()).ok()?)));
         chars.extend(mapped.filter(|&(_, index)| index != 0));
     } else {
-        for (name, &index) in program
-            .names()
-            .iter()
-            .collect::<BTreeMap<_, _>>()
-            .into_iter()
-            .filter(|(name, _)| !name.contains('.'))
-        {
-            let meanings = [
-                names::from_postscript(name).as_deref().and_then(names::only_char),
-                read_fonts::ps::agl::name_to_char(name),
-            ];
-            meanings.into_iter().flatten().for_each(|c| {
-                chars.entry(c).or_insert(index);
-            });
-        }
+        chars.clone_from(program.named_chars());
     }
     for (letters, c) in LIGATURES {
         let parts: Option<Vec<u16>> =

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use read_fonts::ps::agl;
+use read_fonts::ps::{Sid, agl};
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
@@ -71,12 +71,21 @@ pub fn from_postscript(name: &str) -> Option<String> {
     })
 }
 
-/// The PostScript names that fonts are likely to have for a character, best first.
-pub fn to_postscript(c: char) -> impl Iterator<Item = String> {
-    let listed =
-        (0..3).filter_map(move |n| agl::char_to_nth_name(c, n, &mut [0; 64]).map(str::to_owned));
-    let own = lines(GLYPHS).filter(move |entry| entry.0 == c && is_postscript(entry.1));
-    listed.chain(own.map(|entry| entry.1[1..].to_owned()))
+/// The characters that a font may have a glyph of this PostScript name for.
+pub fn postscript_meanings(name: &str) -> impl Iterator<Item = char> {
+    [from_postscript(name).as_deref().and_then(only_char), agl::name_to_char(name)]
+        .into_iter()
+        .flatten()
+}
+
+/// A character's name among the standard strings of CFF, which are those of the Latin fonts.
+pub fn standard_name(c: char) -> Option<&'static str> {
+    static NAMES: LazyLock<FxHashMap<char, &str>> = LazyLock::new(|| {
+        let names =
+            (1..=228).filter_map(|sid| str::from_utf8(Sid::new(sid).resolve_standard().ok()?).ok());
+        names.filter_map(|name| Some((agl::name_to_char(name)?, name))).collect()
+    });
+    NAMES.get(&c).copied()
 }
 
 /// groff's names for a character, less the one-letter name and the `u` name.

@@ -1,6 +1,7 @@
 //! One font program, whatever its format: Type 1, bare CFF, OpenType or TrueType.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::path::{Path as FilePath, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
@@ -28,6 +29,7 @@ pub struct Program {
     pub units_per_em: f32,
     format: Format,
     by_name: OnceLock<FxHashMap<Box<str>, u16>>,
+    by_char: OnceLock<BTreeMap<char, u16>>,
 }
 
 enum Format {
@@ -93,7 +95,14 @@ impl Program {
             .take(63)
             .collect();
         let name = if name.is_empty() { "Unnamed".to_owned() } else { name };
-        Self { name, file: None, units_per_em, format, by_name: OnceLock::new() }
+        Self {
+            name,
+            file: None,
+            units_per_em,
+            format,
+            by_name: OnceLock::new(),
+            by_char: OnceLock::new(),
+        }
     }
 
     /// Adds a glyph to a drawn program, if it has room.
@@ -180,9 +189,22 @@ impl Program {
             self.open_type().filter(|_| !self.is_symbolic()).and_then(|font| font.charmap().map(c));
         let mapped =
             mapped.and_then(|id| u16::try_from(id.to_u32()).ok()).filter(|&index| index != 0);
-        mapped.or_else(|| {
-            let spelled = [format!("uni{:04X}", u32::from(c)), format!("u{:04X}", u32::from(c))];
-            names::to_postscript(c).chain(spelled).find_map(|name| self.by_name(&name))
+        mapped.or_else(|| self.named_chars().get(&c).copied())
+    }
+
+    /// The characters that the names of its glyphs stand for.
+    pub fn named_chars(&self) -> &BTreeMap<char, u16> {
+        self.by_char.get_or_init(|| {
+            // Of two names for a character, the one that comes first in the font counts.
+            let mut names: Vec<_> =
+                self.names().iter().filter(|entry| !entry.0.contains('.')).collect();
+            names.sort_by_key(|entry| std::cmp::Reverse(entry.1));
+            names
+                .into_iter()
+                .flat_map(|(name, &index)| {
+                    names::postscript_meanings(name).map(move |c| (c, index))
+                })
+                .collect()
         })
     }
 

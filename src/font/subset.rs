@@ -42,10 +42,12 @@ struct FaceCodes {
 pub struct Subset {
     pub face: Arc<Face>,
     glyphs: Box<[Option<Key>; 256]>,
+    plain: Box<[GlyphId; 256]>,
 }
 
 impl Subsets {
     /// The first subset of a face, which [`Self::code`] needs.
+    #[inline]
     pub fn first(&mut self, face: &Arc<Face>) -> u32 {
         if self.faces.len() <= face.id() {
             self.faces.resize_with(face.id() + 1, FaceCodes::default);
@@ -61,15 +63,20 @@ impl Subsets {
     #[inline]
     pub fn code(&mut self, first: u32, glyph: &Glyph) -> Code {
         let key = (glyph.shape, glyph.letters);
-        match glyph.letters.ascii() {
-            // ASCII keeps its codes, so that the output can be read and compresses well.
-            Some(byte)
-                if *self.fonts[first as usize].glyphs[usize::from(byte)].get_or_insert(key)
-                    == key =>
-            {
+        let font = &mut self.fonts[first as usize];
+        // ASCII keeps its codes, so that the output can be read and compresses well.
+        match glyph
+            .letters
+            .ascii()
+            .filter(|&byte| *font.glyphs[usize::from(byte)].get_or_insert(key) == key)
+        {
+            Some(byte) => {
+                if !matches!(byte, b'(' | b')' | b'\\') {
+                    font.plain[usize::from(byte)] = glyph.shape;
+                }
                 Code { font: first, byte }
             }
-            _ => self.other_code(first, key),
+            None => self.other_code(first, key),
         }
     }
 
@@ -118,7 +125,18 @@ pub struct EmbeddedGlyph {
 
 impl Subset {
     fn new(face: &Arc<Face>) -> Self {
-        Self { face: face.clone(), glyphs: Box::new([None; 256]) }
+        Self {
+            face: face.clone(),
+            glyphs: Box::new([None; 256]),
+            plain: Box::new([GlyphId { index: u16::MAX, width: i16::MIN }; 256]),
+        }
+    }
+
+    /// A glyph's code, if that is its letter, is in this subset already, and needs no escaping.
+    #[inline(always)]
+    pub fn plain_code(&self, glyph: &Glyph) -> Option<u8> {
+        let byte = glyph.letters.ascii()?;
+        (self.plain[usize::from(byte)] == glyph.shape).then_some(byte)
     }
 
     /// Reads the outlines. `number` tells the subset from others with the same contents.
@@ -171,9 +189,7 @@ impl Subset {
 /// A name from which the Adobe Glyph List gives the text back, for readers that go by names.
 fn glyph_name(text: &str) -> String {
     let part = |c: char| {
-        let listed = names::to_postscript(c)
-            .next()
-            .filter(|_| c < '\u{250}' || ('\u{2010}'..'\u{2045}').contains(&c));
+        let listed = names::standard_name(c).map(str::to_owned);
         listed.unwrap_or_else(|| {
             format!("{}{:04X}", if c > '\u{FFFF}' { "u" } else { "uni" }, u32::from(c))
         })

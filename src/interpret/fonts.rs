@@ -27,7 +27,8 @@ pub struct Fonts<'a> {
     pub dialect: Dialect,
     /// Found when first needed, by which time the dialect is known.
     device: Option<Found>,
-    pub mounts: BTreeMap<i32, Mount>,
+    /// What is at each position, and its number once it is loaded.
+    pub mounts: BTreeMap<i32, (Mount, Option<usize>)>,
     numbers: FxHashMap<Mount, usize>,
     pub loaded: Vec<Font>,
     /// Programs that the stream itself supplied, by PostScript name.
@@ -105,6 +106,7 @@ impl<'a> Fonts<'a> {
     fn forget_device(&mut self) {
         self.device = None;
         self.numbers.clear();
+        self.mounts.values_mut().for_each(|mounted| mounted.1 = None);
     }
 
     fn found(&mut self) -> Result<&Found> {
@@ -157,14 +159,15 @@ impl<'a> Fonts<'a> {
         } else {
             unescaped(file)
         };
-        self.mounts.insert(position, Mount { name, file });
+        let mount = Mount { name, file };
+        let number = self.numbers.get(&mount).copied();
+        self.mounts.insert(position, (mount, number));
         Ok(())
     }
 
     /// The number of the font at a position, which is loaded now if need be.
     pub fn at(&mut self, position: i32, need: Need<'_>) -> Result<usize> {
-        if let Some(&number) = self.mounts.get(&position).and_then(|mount| self.numbers.get(mount))
-        {
+        if let Some(&(_, Some(number))) = self.mounts.get(&position) {
             return Ok(number);
         }
         if !self.mounts.contains_key(&position) {
@@ -183,11 +186,15 @@ impl<'a> Fonts<'a> {
             })?;
             self.mount(position, name.as_bytes(), b"")?;
         }
-        let mount = self.mounts[&position].clone();
-        let font = self.load(&mount, need)?;
-        self.loaded.push(font);
-        self.numbers.insert(mount, self.loaded.len() - 1);
-        Ok(self.loaded.len() - 1)
+        let mount = self.mounts[&position].0.clone();
+        let number = self.numbers.get(&mount).copied().unwrap_or(self.loaded.len());
+        if number == self.loaded.len() {
+            let font = self.load(&mount, need)?;
+            self.loaded.push(font);
+            self.numbers.insert(mount.clone(), number);
+        }
+        self.mounts.insert(position, (mount, Some(number)));
+        Ok(number)
     }
 
     pub fn device(&mut self) -> Result<&Device> {

@@ -186,6 +186,7 @@ impl Interpreter<'_> {
         mut items: Vec<Item>,
         annotations: Vec<Annotation>,
     ) -> Result<()> {
+        self.setter.seal();
         let size = self.paper()?;
         if self.summary.pages == 0 {
             self.summary.device.clone_from(&self.fonts.device_name);

@@ -1,5 +1,7 @@
 //! Setting glyphs, and gathering them into runs.
 
+use std::sync::{Arc, OnceLock};
+
 use rustc_hash::FxHashMap;
 
 use super::fonts::Need;
@@ -7,7 +9,7 @@ use super::sorts::Sort;
 use super::{Interpreter, pages::Marks};
 use crate::device::DeviceField;
 use crate::error::{Error, Result};
-use crate::page::{Glyph, Item, Text, Transform};
+use crate::page::{Glyph, Glyphs, Item, Text, Transform};
 use crate::reader::Size;
 use crate::text::char_len;
 
@@ -38,7 +40,9 @@ pub struct Setter {
     /// Where the last glyph of this line ended.
     end: Option<i64>,
     run: Run,
+    /// The glyphs of the page, and where its runs will find them.
     glyphs: Vec<Glyph>,
+    shared: Arc<OnceLock<Vec<Glyph>>>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -63,29 +67,81 @@ impl Scale {
     /// troff rounds each glyph's width, so the driver must too.
     #[inline(always)]
     fn advance(&self, width: i32) -> i64 {
-        let product = i64::from(width) * self.times;
-        // groff's usual divisor is worth knowing at compile time: dividing is slow.
-        let quotient = if self.over == 1000 {
-            (product.abs() + 500) / 1000
-        } else {
-            (product.abs() + self.over / 2) / self.over
-        };
-        quotient * product.signum()
+        match (i64::from(width) * self.times, self.over) {
+            // groff's divisor is worth knowing at compile time: dividing is slow.
+            (product @ 0.., 1000) => ((product as u64 + 500) / 1000) as i64,
+            (product, over) => (product.abs() + over / 2) / over * product.signum(),
+        }
     }
 }
 
 #[derive(Clone, Copy, Default)]
 struct Run {
-    face: u32,
+    /// Its face, if there is a run.
+    face: Option<u32>,
+    /// Where its glyphs start among the page's.
+    first: usize,
     h: i64,
     v: i64,
     /// Points of the run's own space in a device unit.
-    unit: f64,
+    unit: f32,
 }
 
 impl Setter {
     pub fn forget_font(&mut self) {
         self.font = None;
+    }
+
+    /// Hands the runs so far their glyphs, so that they can be sent.
+    pub fn seal(&mut self) {
+        if !self.glyphs.is_empty() {
+            // Pages tend to be alike, so the next is given a little more room than this one took.
+            let room = Vec::with_capacity(self.glyphs.len() / 8 * 9);
+            std::mem::take(&mut self.shared)
+                .get_or_init(|| std::mem::replace(&mut self.glyphs, room));
+        }
+    }
+
+    /// Adds as much of a word as is known ASCII in the face of the run, and moves `h` past it.
+    #[inline(always)]
+    fn extend_run(
+        &mut self,
+        text: &[u8],
+        ascii: &[Option<Sort>; 128],
+        scale: Scale,
+        track: i64,
+        h: &mut i64,
+    ) -> usize {
+        let (run, start) = (self.run, self.glyphs.len());
+        let mut after_space = self.follows_space(*h, scale);
+        let mut at = *h - run.h;
+        for &byte in text {
+            let Some(Some(sort)) = ascii
+                .get(usize::from(byte))
+                .filter(|sort| sort.as_ref().is_some_and(|sort| Some(sort.face) == run.face))
+            else {
+                break;
+            };
+            self.glyphs.push(Glyph {
+                shape: sort.shape,
+                x: at as f32 * run.unit,
+                after_space,
+                letters: sort.letters,
+            });
+            at = at.saturating_add(scale.advance(sort.width) + track);
+            after_space = false;
+        }
+        if self.glyphs.len() > start {
+            *h = at.saturating_add(run.h);
+            (self.end, self.after_w) = (Some(*h), false);
+        }
+        self.glyphs.len() - start
+    }
+
+    #[inline(always)]
+    fn follows_space(&self, h: i64, scale: Scale) -> bool {
+        let least = if self.after_w { 1 } else { scale.word_gap };
+        h.saturating_sub(self.end.unwrap_or(h)) >= least
     }
 }
 
@@ -190,7 +246,7 @@ impl Interpreter<'_> {
             points,
             times,
             over,
-            word_gap: (points * f64::from(self.dialect.word_gap()) / self.unit) as i64,
+            word_gap: (points * f64::from(self.dialect.word_gap()) / self.unit).max(1.0) as i64,
         })
     }
 
@@ -213,38 +269,38 @@ impl Interpreter<'_> {
     fn set_word(&mut self, mut text: &[u8], track: i32) -> Result<()> {
         self.need_page()?;
         let (font, scale) = self.type_in_force()?;
-        while !text.is_empty() {
-            let name;
-            (name, text) = text.split_at(char_len(text));
-            let sort = self.sort(font, name)?;
-            let advance = scale.advance(sort.width) + i64::from(track);
-            self.put(sort, scale, advance);
-            self.h = self.within_reach(self.h + advance)?;
-            if self.setter.glyphs.is_empty() || self.setter.mirrored {
-                continue;
-            }
-            // The rest of the word is nearly always known ASCII in the same face.
-            let (ascii, run) = (&*self.fonts.loaded[font].sorts.ascii, self.setter.run);
-            let mut h = self.h;
-            while let [byte @ 0..128, rest @ ..] = text
-                && let Some(next) = &ascii[usize::from(*byte)]
-                && next.face == run.face
-                && next.face == sort.face
+        loop {
+            if self.setter.run.face.is_some()
+                && self.setter.run.v == self.v
+                && !self.setter.mirrored
             {
-                let x = ((h - run.h) as f64 * run.unit) as f32;
-                self.setter.glyphs.push(Glyph {
-                    shape: next.shape,
-                    x,
-                    after_space: false,
-                    letters: next.letters,
-                });
-                h = h.saturating_add(scale.advance(next.width) + i64::from(track));
-                text = rest;
+                let ascii = &self.fonts.loaded[font].sorts.ascii;
+                text =
+                    &text[self.setter.extend_run(text, ascii, scale, track.into(), &mut self.h)..];
             }
-            self.h = self.within_reach(h)?;
-            self.setter.end = Some(h);
+            self.within_reach(self.h)?;
+            if text.is_empty() {
+                return Ok(());
+            }
+            text = self.set_letter(text, font, scale, track)?;
         }
-        Ok(())
+    }
+
+    /// Sets the first character of a word, and returns the rest.
+    #[inline(never)]
+    fn set_letter<'t>(
+        &mut self,
+        text: &'t [u8],
+        font: usize,
+        scale: Scale,
+        track: i32,
+    ) -> Result<&'t [u8]> {
+        let (name, rest) = text.split_at(char_len(text));
+        let sort = self.sort(font, name)?;
+        let advance = scale.advance(sort.width) + i64::from(track);
+        self.put(sort, scale, advance);
+        self.h += advance;
+        Ok(rest)
     }
 
     /// `c`, `C` and `nnc`.
@@ -293,20 +349,17 @@ impl Interpreter<'_> {
         if self.setter.mirrored {
             sort = self.fonts.mirrored(sort);
         }
-        if self.setter.glyphs.is_empty()
-            || self.setter.run.face != sort.face
-            || self.setter.run.v != self.v
-        {
+        if self.setter.run.face != Some(sort.face) || self.setter.run.v != self.v {
             self.end_run();
-            let unit = self.unit / self.setter.stretch.map_or(1.0, f64::from);
-            self.setter.run = Run { face: sort.face, h: self.h, v: self.v, unit };
+            let (first, unit) =
+                (self.setter.glyphs.len(), self.unit as f32 / self.setter.stretch.unwrap_or(1.0));
+            self.setter.run = Run { face: Some(sort.face), first, h: self.h, v: self.v, unit };
         }
         let setter = &mut self.setter;
-        let least = if std::mem::take(&mut setter.after_w) { 1 } else { scale.word_gap.max(1) };
-        let after_space =
-            setter.end.replace(self.h + advance).is_some_and(|end| self.h - end >= least);
-        let x = ((self.h - setter.run.h) as f64 * setter.run.unit) as f32;
+        let (x, after_space) =
+            ((self.h - setter.run.h) as f32 * setter.run.unit, setter.follows_space(self.h, scale));
         setter.glyphs.push(Glyph { shape: sort.shape, x, after_space, letters: sort.letters });
+        (setter.end, setter.after_w) = (Some(self.h + advance), false);
     }
 
     /// `n`.
@@ -320,12 +373,12 @@ impl Interpreter<'_> {
     /// Puts the run in hand on the page. Whatever changes how text looks calls this first.
     #[inline]
     pub(super) fn end_run(&mut self) {
-        if !self.setter.glyphs.is_empty() {
-            self.put_run();
+        if let Some(face) = self.setter.run.face.take() {
+            self.put_run(face);
         }
     }
 
-    fn put_run(&mut self) {
+    fn put_run(&mut self, face: u32) {
         let Setter { run, shape, stretch, scale, .. } = self.setter;
         let size = scale.map_or(1.0, |scale| scale.points);
         let tall = shape.height.map_or(1.0, |height| height / size) as f32;
@@ -333,15 +386,19 @@ impl Interpreter<'_> {
             if shape.slant == 0 { 0.0 } else { -(shape.slant as f32).to_radians().tan() * tall };
         let (x, y) = (self.points(run.h as f64), self.points(run.v as f64));
         let text = Text {
-            face: self.fonts.faces[run.face as usize].clone(),
+            face: self.fonts.faces[face as usize].clone(),
             size: size as f32,
             transform: Transform([stretch.unwrap_or(1.0), 0.0, lean, tall, x, y])
                 .then(self.pen.state.transform),
             colour: self.pen.state.colour,
-            glyphs: self.setter.glyphs.clone(),
+            glyphs: Glyphs {
+                all: self.setter.shared.clone(),
+                range: run.first..self.setter.glyphs.len(),
+            },
         };
-        self.setter.glyphs.clear();
-        let end = text.glyphs.last().map_or(0.0, |last| text.end_of(last)) * stretch.unwrap_or(1.0);
+
+        let end = self.setter.glyphs.last().map_or(0.0, |last| text.end_of(last))
+            * stretch.unwrap_or(1.0);
         self.decorate(x, x + end, y, text.size);
         self.sheet.items.push(Item::Text(text));
     }

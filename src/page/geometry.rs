@@ -153,6 +153,7 @@ impl Transform {
 
     /// This map, followed by `next`.
     #[must_use]
+    #[inline]
     pub fn then(self, next: Self) -> Self {
         let ([a, b, c, d, e, f], n) = (self.0, next.0);
         let end = next.apply(Point::new(e, f));
@@ -172,6 +173,7 @@ impl Transform {
     }
 
     /// Where a point goes.
+    #[inline]
     pub fn apply(self, point: Point) -> Point {
         let [a, b, c, d, e, f] = self.0;
         Point::new(a * point.x + c * point.y + e, b * point.x + d * point.y + f)
@@ -189,6 +191,7 @@ impl Transform {
         [self.0[0], self.0[1], self.0[2], self.0[3]]
     }
 
+    #[inline]
     pub(crate) fn is_shift(self) -> bool {
         self.linear() == [1.0, 0.0, 0.0, 1.0]
     }

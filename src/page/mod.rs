@@ -11,7 +11,8 @@ mod paint;
 mod paper;
 mod select;
 
-use std::sync::Arc;
+use std::ops::{Deref, Range};
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use arrange::Arranger;
 pub use arrange::{Arrangement, Imposition};
@@ -101,7 +102,7 @@ pub struct Text {
     /// The colour of the glyphs.
     pub colour: Colour,
     /// The glyphs in the order in which they were set. There is at least one.
-    pub glyphs: Vec<Glyph>,
+    pub glyphs: Glyphs,
 }
 
 impl Text {
@@ -114,6 +115,23 @@ impl Text {
     /// Where the advance of one of the glyphs ends, along the baseline.
     pub fn end_of(&self, glyph: &Glyph) -> f32 {
         glyph.x + f32::from(glyph.shape.width) * self.size / 1000.0
+    }
+}
+
+/// The glyphs of a run, as a slice. The runs of a page share one allocation.
+#[derive(Clone, Debug)]
+pub struct Glyphs {
+    /// Filled when the page is sent.
+    pub(crate) all: Arc<OnceLock<Vec<Glyph>>>,
+    pub(crate) range: Range<usize>,
+}
+
+impl Deref for Glyphs {
+    type Target = [Glyph];
+
+    #[inline]
+    fn deref(&self) -> &[Glyph] {
+        self.all.get().map_or(&[], |all| &all[self.range.clone()])
     }
 }
 
@@ -142,12 +160,13 @@ pub struct GlyphId {
 
 /// The text of one glyph: a letter, the letters of a ligature, or nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Letters([u8; 15]);
+#[repr(align(4))]
+pub struct Letters([u8; 12]);
 
 impl Letters {
-    /// As many of the characters as fit in 15 bytes, less any control characters.
+    /// As many of the characters as fit in 12 bytes, less any control characters.
     pub(crate) fn new(text: &str) -> Self {
-        let (mut bytes, mut length) = ([0; 15], 0);
+        let (mut bytes, mut length) = ([0; 12], 0);
         for c in text.chars().filter(|&c| !c.is_control() && !matches!(c, '\u{FFFE}' | '\u{FFFF}'))
         {
             let Some(room) = bytes.get_mut(length..length + c.len_utf8()) else { break };
@@ -163,6 +182,7 @@ impl Letters {
     }
 
     /// The text, if it is one visible ASCII character.
+    #[inline]
     pub(crate) fn ascii(&self) -> Option<u8> {
         (self.0[1] == 0 && self.0[0].is_ascii_graphic()).then_some(self.0[0])
     }

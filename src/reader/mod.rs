@@ -4,6 +4,7 @@
 
 mod command;
 mod parse;
+mod plain;
 mod source;
 mod write;
 
@@ -41,7 +42,9 @@ pub fn read(input: Input, sink: &mut impl Sink) -> Result<()> {
         if !opened {
             opened = opens_a_stream(commands.clone(), block, &file)?;
         }
-        while let Some(command) = commands.next() {
+        loop {
+            commands.feed_plain(sink).map_err(|error| error.at(place(commands.line())))?;
+            let Some(command) = commands.next() else { break };
             let command = match command {
                 Ok(command) => command,
                 // The last line of a file that was cut may stop in the middle of a command.

@@ -1,6 +1,7 @@
 //! The syntax of the intermediate language, in all its dialects.
 
 use super::command::{Colour, Command, Draw, Size};
+use super::{Sink, plain};
 use crate::error::{Error, Result, quoted};
 use crate::text::{BOM, char_len};
 
@@ -17,7 +18,7 @@ pub struct Commands<'a> {
     rest: &'a [u8],
     line: u64,
     /// Continuation lines that the last command took.
-    continued: u64,
+    passed: u64,
 }
 
 impl<'a> Iterator for Commands<'a> {
@@ -25,13 +26,33 @@ impl<'a> Iterator for Commands<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
+        self.line += std::mem::take(&mut self.passed);
+        self.parse()
+    }
+}
+
+impl<'a> Commands<'a> {
+    /// Sends `sink` the commands that come next for as long as they are [plain](super::plain).
+    #[inline(always)]
+    pub(super) fn feed_plain(&mut self, sink: &mut impl Sink) -> Result<()> {
+        let (mut rest, mut line) = (self.rest, self.line + std::mem::take(&mut self.passed));
+        if let [b'\n', next @ ..] = rest {
+            (rest, line) = (next, line + 1);
+        }
+        let fed = plain::feed(&mut rest, &mut line, sink);
+        (self.rest, self.line) = (rest, line);
+        fed
+    }
+
+    #[inline(always)]
+    fn parse(&mut self) -> Option<Result<Command<'a>>> {
         loop {
             let whole = self.rest;
             let (&letter, rest) = whole.split_first()?;
             self.rest = rest;
             return Some(match letter {
                 b'\n' => {
-                    self.line += 1 + std::mem::take(&mut self.continued);
+                    self.line += 1;
                     continue;
                 }
                 b't' => self.text(0),
@@ -59,20 +80,20 @@ impl<'a> Iterator for Commands<'a> {
             });
         }
     }
-}
 
-impl<'a> Commands<'a> {
     /// Reads `text`, whose first line has the number `line`.
     pub fn new(text: &'a [u8], line: u64) -> Self {
-        Self { rest: text, line, continued: 0 }
+        Self { rest: text, line, passed: 0 }
     }
 
     /// The line on which the last command began.
+    #[inline]
     pub fn line(&self) -> u64 {
         self.line
     }
 
     /// Whether no line end is left in the text.
+    #[inline]
     pub(super) fn in_unfinished_line(&self) -> bool {
         !self.rest.contains(&b'\n')
     }
@@ -338,7 +359,7 @@ impl<'a> Commands<'a> {
         let mut ends = memchr::memchr_iter(b'\n', self.rest);
         let end = ends.find(|&end| self.rest.get(end + 1) != Some(&b'+'));
         let text = self.take(end.unwrap_or(self.rest.len()));
-        self.continued = memchr::memchr_iter(b'\n', text).count() as u64;
+        self.passed = memchr::memchr_iter(b'\n', text).count() as u64;
         text.trim_ascii_end()
     }
 }

@@ -29,9 +29,14 @@ pub struct Pdf {
     pictures: FxHashMap<u64, Ref>,
     pages: Vec<Written>,
     pool: Pool<Deflater>,
-    /// The objects of the content streams that are being compressed.
-    waiting: std::collections::VecDeque<Ref>,
+    /// The content streams that wait to be compressed together.
+    batch: Streams,
 }
+
+type Streams = Vec<(Ref, Vec<u8>)>;
+
+/// How much room for content makes it worth waking a thread.
+const BATCH: usize = 128 << 10;
 
 /// What the catalogue needs to know of a page.
 struct Written {
@@ -41,11 +46,11 @@ struct Written {
 }
 
 impl Worker for Deflater {
-    type Job = Vec<u8>;
-    type Done = Vec<u8>;
+    type Job = Streams;
+    type Done = Streams;
 
-    fn work(&mut self, content: Vec<u8>) -> Vec<u8> {
-        self.deflate(&content)
+    fn work(&mut self, streams: Streams) -> Streams {
+        streams.into_iter().map(|(object, content)| (object, self.deflate(&content))).collect()
     }
 }
 
@@ -58,14 +63,20 @@ impl Pdf {
             pictures: FxHashMap::default(),
             pages: Vec::new(),
             pool: Pool::new(Deflater::new(encoding.compress), threads),
-            waiting: Default::default(),
+            batch: Vec::new(),
         }
     }
 
-    fn write_content(&mut self, deflated: &[u8]) -> Result<()> {
-        self.waiting
-            .pop_front()
-            .map_or(Ok(()), |object| self.file.deflated(object, deflated, |_| {}))
+    fn compress_batch(&mut self) -> Result<()> {
+        self.pool
+            .submit(std::mem::take(&mut self.batch))?
+            .map_or(Ok(()), |streams| self.write_streams(streams))
+    }
+
+    fn write_streams(&mut self, streams: Streams) -> Result<()> {
+        streams
+            .into_iter()
+            .try_for_each(|(object, deflated)| self.file.deflated(object, &deflated, |_| {}))
     }
 }
 
@@ -138,13 +149,15 @@ impl Backend for Pdf {
             }
         })?;
         self.pages.push(Written { object, height, label: page.label });
-        self.waiting.push_back(stream);
-        self.pool.submit(content.out)?.map_or(Ok(()), |deflated| self.write_content(&deflated))
+        self.batch.push((stream, content.out));
+        let waiting: usize = self.batch.iter().map(|stream| stream.1.capacity()).sum();
+        if waiting >= BATCH { self.compress_batch() } else { Ok(()) }
     }
 
     fn finish(&mut self, document: Document) -> Result<()> {
-        while let Some(deflated) = self.pool.next()? {
-            self.write_content(&deflated)?;
+        self.compress_batch()?;
+        while let Some(streams) = self.pool.next()? {
+            self.write_streams(streams)?;
         }
         let mut fonts = Vec::new();
         for (number, subset) in self.subsets.fonts.iter().enumerate() {

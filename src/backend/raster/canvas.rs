@@ -2,7 +2,7 @@
 
 use tiny_skia::{FillRule, IntSize, Mask, Paint, Pixmap};
 
-use super::glyphs::Stamp;
+use super::glyphs::{LANE, Stamp};
 use crate::error::{Error, Result};
 use crate::page::Colour;
 
@@ -68,6 +68,18 @@ impl Canvas {
         let (left, top) = (x + stamp.left, y + stamp.top);
         let (from, to) = (left.max(0), (left + stamp.width as i64).min(width.into()));
         if from >= to {
+            return;
+        }
+        if let (Self::Ink(mask), true) =
+            (&mut *self, stamp.width == LANE && to - from == LANE as i64 && top >= 0)
+        {
+            let rows = mask.data_mut().chunks_exact_mut(width as usize).skip(top as usize);
+            for (ink, cover) in rows
+                .filter_map(|row| row[from as usize..].first_chunk_mut::<LANE>())
+                .zip(stamp.cover.as_chunks::<LANE>().0)
+            {
+                *ink = std::array::from_fn(|n| ink[n].saturating_add(cover[n]));
+            }
             return;
         }
         let blend = |under: u8, over: u8, cover: u8| {

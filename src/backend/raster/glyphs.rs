@@ -8,6 +8,9 @@ use crate::page::{Face, GlyphId, Transform};
 /// Positions are rounded to this many steps in a pixel.
 pub const STEPS: i64 = 4;
 
+/// The rows of a mask are padded to a multiple of this, so that they can be added in whole vectors.
+pub const LANE: usize = 16;
+
 /// A glyph with a side longer than this, in pixels, is filled as a path instead.
 const LARGEST: f32 = 512.0;
 
@@ -83,10 +86,11 @@ fn draw(face: &Face, glyph: GlyphId, map: Transform, smooth: bool) -> Option<Sta
         // Without gray, a hairline would vanish unless less than half a pixel counted.
         if smooth { cover as u8 } else { u8::from(cover > 100) * 255 }
     };
+    let padded = width.next_multiple_of(LANE);
     let cover = mask
         .data()
         .chunks_exact(width * rows)
-        .flat_map(|band| (0..width).map(move |x| pixel(band, x)))
+        .flat_map(|band| (0..padded).map(move |x| if x < width { pixel(band, x) } else { 0 }))
         .collect();
-    Some(Stamp { left: left as i64, top: top as i64, width, cover })
+    Some(Stamp { left: left as i64, top: top as i64, width: padded, cover })
 }

@@ -62,7 +62,7 @@ impl Painter<'_> {
         // Level text is sharpest with its baseline between two rows of pixels. Pieces of
         // brackets and roots must instead stay where their neighbours expect them.
         let is_snapped = run.0[1] == 0.0 && !text.face.program.is_drawn();
-        for glyph in &text.glyphs {
+        for glyph in text.glyphs.iter() {
             let origin = run.apply(Point::new(glyph.x, 0.0));
             let steps = |length: f32, step: i64| {
                 nearest(f64::from(length.clamp(-1e9, 1e9)) * (STEPS / step) as f64) * step

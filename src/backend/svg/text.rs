@@ -80,7 +80,7 @@ impl Drawing<'_> {
             colour(&mut self.out, "fill", text.colour);
         }
         self.out.put(">");
-        for glyph in &text.glyphs {
+        for glyph in text.glyphs.iter() {
             let key = (text.face.id(), glyph.shape);
             let start = match self.glyphs.get(&key) {
                 Some(start) => start,

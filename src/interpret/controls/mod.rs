@@ -49,7 +49,10 @@ impl State {
 
 impl Interpreter<'_> {
     pub(super) fn control(&mut self, text: &[u8]) -> Result<()> {
-        let text = decode(text).replace("\n+", "\n");
+        let mut text = decode(text);
+        if text.contains('\n') {
+            text = text.replace("\n+", "\n").into();
+        }
         let end =
             text.find(|c: char| c.is_whitespace() || c == ':' || c == '=').unwrap_or(text.len());
         let (word, rest) = (
