@@ -92,6 +92,10 @@ impl Setter {
         self.font = None;
     }
 
+    pub fn is_line_empty(&self) -> bool {
+        self.end.is_none()
+    }
+
     /// Hands the runs so far their glyphs, so that they can be sent.
     pub fn seal(&mut self) {
         if !self.glyphs.is_empty() {
