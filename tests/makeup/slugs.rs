@@ -87,6 +87,15 @@ fn lines_that_overlap_stay_together_and_count_once() {
 }
 
 #[test]
+fn a_picture_is_as_tall_as_its_ink() {
+    let mut galley = Galley::new(10);
+    galley
+        .raw("V300 H720\nDl 0 -300\nn120 0\nH720\nDl 50 300\nn120 0\nH720\nDl 50 0\nn120 0\np2")
+        .v = 0;
+    assert_eq!(galley.line("caption").by(Pm).word("caption").v, TOP + 300 + LINE);
+}
+
+#[test]
 fn a_superscript_at_the_start_does_not_move_the_baseline() {
     let made = Galley::new(1).line("a").raw("V200 H720 t1\nV240 ttext\nn120 0").by(Pm);
     assert_eq!([made.word("1").v, made.word("text").v], [TOP + 80, TOP + LINE]);

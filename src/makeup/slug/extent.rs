@@ -123,9 +123,11 @@ impl Extent {
             baseline,
             bottom: baseline + self.after,
         };
+        // A drawing that sits on the next baseline is a line like any other.
+        let on_line = expected - self.before / 2..=expected + slack;
         let mut bounds = match (self.text, self.drawn) {
             (None, None) => line(self.exit),
-            (None, Some(ink)) if ink.from >= previous - slack && ink.to <= expected + slack => {
+            (None, Some(ink)) if ink.from >= previous - slack && on_line.contains(&ink.to) => {
                 line(expected)
             }
             (None, Some(ink)) => Bounds { top: ink.from, baseline: ink.to, bottom: ink.to },
