@@ -125,7 +125,12 @@ pub fn font(text: &str, whole: bool) -> Result<FontDescription<'_>, Fault> {
                 described |= section != Section::Kerns;
                 Ok(())
             }
-            (_, Section::Header) => header_line(&mut font, line, whole),
+            // One of 9base's fonts has lost its `charset` line.
+(_, Section::Header) if font.form == Form::Classic && is_glyph_line(line) => {
+    section = Section::Charset;
+    glyph_line(&mut font, line.split_ascii_whitespace())
+}
+(_, Section::Header) => header_line(&mut font, line, whole),
             (_, Section::Kerns) if whole => kern_line(line).map(|pair| font.kerns.push(pair)),
             (_, Section::Kerns) => Ok(()),
             (_, Section::Charset) => glyph_line(&mut font, line.split_ascii_whitespace()),
@@ -143,6 +148,13 @@ pub fn font(text: &str, whole: bool) -> Result<FontDescription<'_>, Fault> {
         });
     }
     Ok(font)
+}
+
+/// Whether a line is one character and three numbers.
+fn is_glyph_line(line: &str) -> bool {
+    let mut words = line.split_ascii_whitespace();
+    words.next().is_some_and(|name| name.len() == 1 && name.starts_with(|c: char| !c.is_ascii_digit() && c != '#'))
+        && words.take(3).filter(|word| c_number(word).is_ok()).count() == 3
 }
 
 fn header_line<'a>(font: &mut FontDescription<'a>, line: &'a str, whole: bool) -> Parsed<()> {
@@ -204,6 +216,9 @@ fn glyph_line<'a>(font: &mut FontDescription<'a>, mut words: Words<'a>) -> Parse
         if font.glyphs.is_empty() {
             return Err(format!("'{name}' is an alias, but no glyph comes before it"));
         }
+    } else if metrics == "-" && words.clone().next().is_none() {
+        // Plan 9's troff reads this as a glyph of no width, and its font Jp has one.
+        font.glyphs.push(GlyphDescription::default());
     } else {
         let mut glyph = GlyphDescription::default();
         let parts = metrics.split(',').filter(|part| !part.is_empty());

@@ -208,9 +208,9 @@ impl Fonts<'_> {
         let index = ordinal(name).filter(|_| self.dialect == Dialect::Neatroff);
         let meaning =
             postscript_name.map_or_else(|| self.dialect.meaning(name), names::from_postscript);
-        // In proportional fonts every troff but neatroff prints these two as accents.
+        
         let has_accents =
-            self.dialect != Dialect::Neatroff && self.loaded[font].style.class != Class::Mono;
+            self.dialect.has_ascii_accents() && self.loaded[font].style.class != Class::Mono;
         let accent = [("^", "ˆ"), ("~", "˜")]
             .iter()
             .find(|pair| has_accents && pair.0 == name)
@@ -235,6 +235,12 @@ impl Fonts<'_> {
             .filter(|_| name != UNNAMED)
             .or_else(|| names::from_values(glyph.unicode));
         let mut wish = match table.form() {
+            // The codes of a phototypesetter's fonts mean nothing to any font program.
+            Form::Classic
+                if table.string(FontField::PostScriptName).is_empty() && meaning.is_some() =>
+            {
+                Wish::default()
+            }
             // Only their codes say whether `^` and `~` are accents, as eqn needs.
             Form::Classic if ["^", "~"].contains(&name) => self.encoded(font, glyph.code)?,
             Form::Classic

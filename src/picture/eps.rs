@@ -45,7 +45,7 @@ pub fn read(bytes: &[u8], request: &Request<'_>) -> Result<Picture> {
             length,
         ));
     }
-    pdf::read(distil(&code, bounds)?, &Request { page: 1, ..*request })
+    pdf::read(distil(&code, bounds, request.accepts.pdf)?, &Request { page: 1, ..*request })
 }
 
 fn lines(code: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -83,7 +83,8 @@ fn one_page(code: &[u8], wanted: usize) -> Result<Vec<u8>> {
     }
 }
 
-fn distil(code: &[u8], bounds: Rect) -> Result<Vec<u8>> {
+/// Images are packed only if the PDF is kept: hayro misreads some that Ghostscript packs.
+fn distil(code: &[u8], bounds: Rect, packed: bool) -> Result<Vec<u8>> {
     let missing = || {
         Error::input(
             "EPS needs Ghostscript (gs) in this format; install it, or convert the figure to PDF",
@@ -114,6 +115,7 @@ fn distil(code: &[u8], bounds: Rect) -> Result<Vec<u8>> {
             "-dColorImageFilter=/FlateEncode",
             "-dGrayImageFilter=/FlateEncode",
         ])
+        .args(["Color", "Gray"].map(|kind| format!("-dEncode{kind}Images={packed}")))
         .args(["-sOutputFile=figure.pdf", "figure.ps"])
         .current_dir(folder.path())
         .env("TMPDIR", folder.path())

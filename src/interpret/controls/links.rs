@@ -40,9 +40,9 @@ impl Links {
 impl Interpreter<'_> {
     pub(super) fn open_link(&mut self, extent: [f32; 3], target: Target, entries: Entries) {
         self.close_link();
-let at = self.here();
-// As in gropdf, a link that opens a line does not reach into the margin.
-let room = if self.setter.is_line_empty() { 0.0 } else { extent[2] };
+        let at = self.here();
+        // As in gropdf, a link that opens a line does not reach into the margin.
+        let room = if self.setter.is_line_empty() { 0.0 } else { extent[2] };
         self.controls.links.open = Some(OpenLink {
             extent,
             target,
@@ -81,7 +81,7 @@ let room = if self.setter.is_line_empty() { 0.0 } else { extent[2] };
     #[inline]
     pub(in crate::interpret) fn break_link(&mut self) {
         let Some(link) = &mut self.controls.links.open else { return };
-        
+
         if let (Some((left, baseline)), Some(right)) = (link.start.take(), link.right.take()) {
             let [top, bottom, room] = link.extent;
             let (target, entries) = (link.target.clone(), link.entries.clone());
