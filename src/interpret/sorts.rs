@@ -208,7 +208,7 @@ impl Fonts<'_> {
         let index = ordinal(name).filter(|_| self.dialect == Dialect::Neatroff);
         let meaning =
             postscript_name.map_or_else(|| self.dialect.meaning(name), names::from_postscript);
-        
+
         let has_accents =
             self.dialect.has_ascii_accents() && self.loaded[font].style.class != Class::Mono;
         let accent = [("^", "ˆ"), ("~", "˜")]

@@ -95,6 +95,7 @@ impl Total {
 }
 
 impl From<Gap> for Total {
+    #[inline]
     fn from(gap: Gap) -> Self {
         let Glue { stretch, order, shrink, .. } = gap.glue;
         let (stretch, fils) = if order == 0 { (stretch, 0) } else { (0, 1) };
@@ -105,6 +106,7 @@ impl From<Gap> for Total {
 impl Add for Total {
     type Output = Self;
 
+    #[inline]
     fn add(self, other: Self) -> Self {
         Self {
             height: self.height + other.height,
@@ -118,6 +120,7 @@ impl Add for Total {
 impl Sub for Total {
     type Output = Self;
 
+    #[inline]
     fn sub(self, other: Self) -> Self {
         Self {
             height: self.height - other.height,

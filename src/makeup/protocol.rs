@@ -95,6 +95,7 @@ pub enum Directive<'a> {
     Separator,
     Table,
     Head,
+    Row,
     Variant(Len),
     Lid,
     Block {
@@ -263,6 +264,7 @@ impl<'a> Directive<'a> {
             b"pm:separator" => Self::Separator,
             b"pm:table" => Self::Table,
             b"pm:head" => Self::Head,
+            b"pm:row" => Self::Row,
             b"pm:or" => Self::Variant(args.number()?.max(0)),
             b"pm:lid" => Self::Lid,
             b"pm:block" => {

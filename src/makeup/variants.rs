@@ -51,7 +51,7 @@ impl Paragraph {
     }
 
     fn ends_in_stub(&self) -> bool {
-        let width = |row: &Row| row.vbox.across.map_or(0, |across| across.to - across.from);
+        let width = |row: &Row| row.across().map_or(0, |across| across.to - across.from);
         let measure = self.rows.iter().map(width).max().unwrap_or(0);
         self.spaces.last().is_none_or(|space| space.1 == 0)
             || self.rows.last().is_some_and(|last| width(last) * STUB < measure)

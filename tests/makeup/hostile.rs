@@ -35,7 +35,7 @@ fn spoiled_galleys_are_survived() {
     let lines = "US|END|END|END|UF #|BF # #|PT #|BT #|SP # plus #fil minus #|SP # given|BS # first # club #|NE #|MC 2 #|\
                  MC 1 0|MC 16 #|CMD BP|CMD FL|CMD FC|PARM MF #|PARM CT #|PARM TS #|PARM MD #|PARM VS #|TM x|COORD x|\
                  pm:origin #|pm:depth #|pm:at #|pm:penalty #|pm:mark m|pm:cite a # #|pm:label a|pm:note|pm:anchor next|\
-                 pm:class 1 skip # scale # limit #|pm:insert 3|pm:separator|pm:table|pm:head|pm:or #|pm:lid|pm:shift #|\
+                 pm:class 1 skip # scale # limit #|pm:insert 3|pm:separator|pm:table|pm:head|pm:row|pm:or #|pm:lid|pm:shift #|\
                  pm:block 0 # #|pdf: markstart 1|pdf: pdfpic a|Link #,#,#,#";
     let lines: Vec<String> = lines.split('|').map(|control| format!("x X {control}")).collect();
     let others = [

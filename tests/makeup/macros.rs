@@ -130,6 +130,18 @@ fn footnotes_get_out_of_keeps_and_tables_to_the_page_that_cites_them() {
 }
 
 #[test]
+fn a_table_breaks_between_rows_and_not_inside_one() {
+    if !have("groff") {
+        return;
+    }
+    let row = |nth| format!("key\tT{{\n{}T}}\n", rows(&format!("r{nth}."), 5));
+    let (made, _) = set(&format!(".TS\nl l.\n{}.TE\n", (1..=6).map(row).collect::<String>()));
+    let pages =
+        |line| (1..=6).map(|nth| made.word(&format!("r{nth}.{line}")).page).collect::<Vec<_>>();
+    assert_eq!([pages(1), pages(5)], [[0, 0, 1, 1, 2, 2]; 2]);
+}
+
+#[test]
 fn page_requests_speak_to_page_makeup() {
     if !have("groff") {
         return;

@@ -36,10 +36,16 @@ struct Outer {
     source: Option<Place>,
 }
 
+/// The last serial numbers before the end of a table's heading, and before each of its rows.
+#[derive(Default)]
+struct Ruling {
+    head: Option<u64>,
+    rows: Vec<u64>,
+}
+
 enum Kind {
     Keep,
-    /// The serial number at the end of the heading, once that is known.
-    Table(Option<u64>),
+    Table(Ruling),
     Float(Unplaced),
     Title {
         top: bool,
@@ -105,7 +111,7 @@ impl Builder {
                 }
             }
             Directive::Keep => return self.open(Kind::Keep),
-            Directive::Table => return self.open(Kind::Table(None)),
+            Directive::Table => return self.open(Kind::Table(Ruling::default())),
             Directive::Separator => return self.open(Kind::Separator),
             Directive::Title { top, number } => {
                 let title = Title { number, line: self.line, ..Title::default() };
@@ -121,7 +127,8 @@ impl Builder {
     fn describe_group(&mut self, directive: Directive<'_>) {
         let Some(group) = self.groups.last_mut() else { return };
         match (directive, &mut group.kind) {
-            (Directive::Head, Kind::Table(head)) => *head = Some(self.serial),
+            (Directive::Head, Kind::Table(table)) => table.head = Some(self.serial),
+            (Directive::Row, Kind::Table(table)) => table.rows.push(self.serial),
             (Directive::Shift(shift), Kind::Title { title, .. }) => title.shift = shift,
             (Directive::Label(label), Kind::Float(open)) => open.float.label = Some(label.into()),
             (Directive::Note, Kind::Float(open)) => open.float.note = true,
@@ -164,7 +171,7 @@ impl Builder {
             self.stack.stream = stream;
             let first = self.first_row(after);
             match kind {
-                Kind::Table(head) => self.end_table(first, head),
+                Kind::Table(table) => self.end_table(first, table),
                 _ => keep(&mut self.stack.rows[first..]),
             }
             self.settle_some();
@@ -218,13 +225,19 @@ impl Builder {
         titles.push(&title)
     }
 
-    fn end_table(&mut self, first: usize, head: Option<u64>) {
+    fn end_table(&mut self, first: usize, Ruling { head, rows: marked }: Ruling) {
+        let mut lines: Vec<usize> =
+            marked.into_iter().map(|serial| self.first_row(serial)).collect();
         let page = self.galley.layout.height();
         let mut body = head.map_or(first, |serial| self.first_row(serial)).max(first);
         let rows = &mut self.stack.rows;
         // A rule under the heading may come after the mark that ends it.
         body += rows[body..].iter().take_while(|row| body > first && row.vbox.flat).count();
-        let lines: Vec<usize> = (body..rows.len()).filter(|&at| !rows[at].vbox.flat).collect();
+        if lines.is_empty() {
+            lines.extend(body..rows.len());
+        }
+        lines.retain(|&at| at >= body && rows.get(at).is_some_and(|row| !row.vbox.flat));
+        lines.dedup();
         let free =
             lines.get(TABLE_ROWS..(lines.len() + 1).saturating_sub(TABLE_ROWS)).unwrap_or_default();
         let framed = rows[first..].first().zip(rows.last()).is_some_and(|(top, bottom)| {

@@ -229,6 +229,15 @@ impl Row {
         natural(self.head()) + self.vbox.height
     }
 
+    /// About where its marks start and end.
+    pub fn across(&self) -> Option<Span> {
+        // An average letter is three eighths of the line space.
+        let letter = self.vbox.height.min(self.layout.line()) * 3 / 8;
+        let edges = self.vbox.slugs.iter().map(|slug| Span::at(slug.right_edge(letter)));
+        let across = self.vbox.across?;
+        Some(Span { from: across.from, ..edges.fold(across, Span::with) })
+    }
+
     pub fn add_text(&self, print: &mut Fingerprint) {
         self.vbox.slugs.iter().for_each(|slug| print.add_text(slug));
     }

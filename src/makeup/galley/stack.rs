@@ -35,7 +35,8 @@ pub struct Stack {
     /// come after the last blank line.
     pub lines: usize,
     since_blank: usize,
-    /// What is left of a need.
+    /// What is left of a need. It is negative until the need's first row is in, because the
+    /// break above that row stays legal.
     pub need: Len,
     /// Whether any row has come, even if it has been handed on.
     pub begun: bool,
@@ -87,7 +88,6 @@ impl Stack {
             table: None,
             choice: None,
         };
-        // A need that starts at this row is negative until the row is in.
         if self.need > gap.height() || flat || height == 0 {
             Self::forbid(&mut row);
         }

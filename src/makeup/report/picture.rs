@@ -24,6 +24,7 @@ type Rect = [f32; 4];
 /// The ink of a page, roughly.
 #[derive(Clone, Debug)]
 pub struct Sketch {
+    /// The width is a guess: the text's, and its left margin again.
     size: (f32, f32),
     /// Where a page of the usual length ends.
     foot: f32,
@@ -33,13 +34,13 @@ pub struct Sketch {
 impl Sketch {
     pub fn of(page: &Page, placed: &[Placed<'_>]) -> Self {
         let at = |length| points(length, page);
-        let spans = || placed.iter().filter_map(|one| Some((one, one.row.vbox.across?)));
+        let spans = || placed.iter().filter_map(|one| Some((one, one.row.across()?)));
         let left = spans().map(|(_, across)| across.from).min().unwrap_or(0);
         let right = spans().map(|(one, across)| one.right + across.to).max().unwrap_or(0);
         let marks = spans().map(|(one, across)| {
             let height = at(one.row.vbox.height);
             let leading = height.min(at(page.layout.line())) * 0.45;
-            let width = at(across.to - across.from).max(height.min(24.0));
+            let width = at(across.to - across.from).max(1.0);
             (
                 [
                     at(one.right + across.from),
@@ -96,12 +97,11 @@ impl Sheet {
         self.colour("DF", paper);
         self.rect('P', [x, y, width, height]);
         let scale = height / page.sketch.size.1;
-        let inset = (width - page.sketch.size.0 * scale) / 2.0;
         for role in [Role::Text, Role::Repeat, Role::Figure, Role::Note] {
             self.colour("DF", [[110; 3], [60, 110, 190], [70, 150, 90], [110; 3]][role as usize]);
             for (mark, _) in page.sketch.marks.iter().filter(|mark| mark.1 == role) {
                 let [left, top, across, down] = mark.map(|length| length * scale);
-                self.rect('P', [x + inset + left, y + top, across, down]);
+                self.rect('P', [x + left, y + top, across.min(width - left), down]);
             }
         }
         self.colour("m", edge);
@@ -120,12 +120,11 @@ impl Report {
     /// The spreads in miniature, with bad pages in amber and ugly ones in red: troff output for
     /// the device `pdf`, on one sheet unless there are more than 1,200 pages.
     pub fn picture(&self) -> Input {
-        let aspect = self
-            .pages
-            .iter()
-            .map(|page| page.sketch.size.0 / page.sketch.size.1)
-            .fold(0.5, f32::max);
-        let width = PAGE_HEIGHT * aspect.min(3.0);
+        let mut aspects: Vec<f32> =
+            self.pages.iter().map(|page| page.sketch.size.0 / page.sketch.size.1).collect();
+        aspects.sort_by(f32::total_cmp);
+        let width = PAGE_HEIGHT
+            * aspects.get(aspects.len() / 2).map_or(0.7, |aspect| aspect.clamp(0.4, 3.0));
         let spreads: Vec<_> = self.pages.chunk_by(|left, right| !left.odd && right.odd).collect();
         let mut sheet = Sheet("x T pdf\nx res 72000 1 1\nx init\n".to_owned());
         let sheets =

@@ -33,6 +33,27 @@ pub struct Slug {
     pub rider: bool,
 }
 
+impl Slug {
+    /// About where its last mark ends. Only the fonts know the width of a word, so a letter
+    /// is taken to be `letter` wide.
+    pub fn right_edge(&self, letter: Len) -> Len {
+        let (mut h, mut edge) = (self.h, self.h);
+        self.tape.scan(|command| {
+            match command {
+                Command::H(to) => h = to.into(),
+                Command::Right(by) => h += Len::from(by),
+                Command::RightChar(by, _) => h += Len::from(by),
+                Command::Word { text, .. } => h += letter * text.len() as Len,
+                Command::Draw(draw) => h += draw.motion().0,
+                _ => {}
+            }
+            h = narrow(h).into();
+            edge = edge.max(h);
+        });
+        edge
+    }
+}
+
 /// A hash of text that stays the same from one run, release and machine to the next (FNV-1a).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Fingerprint(pub u64);
