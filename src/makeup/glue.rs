@@ -81,6 +81,7 @@ impl Total {
     }
 
     /// The height with every space shrunk.
+    #[inline]
     pub fn least(self) -> Len {
         self.height - self.shrink
     }

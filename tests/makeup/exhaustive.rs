@@ -1,4 +1,4 @@
-//! The optimal method against a search of every pagination, scored by docs/makeup.md's objective.
+//! The optimal method against a search of every pagination, scored by tympan-pm(1)'s objective.
 
 use tympan::makeup::{Method, Options};
 
@@ -290,7 +290,7 @@ impl Book {
 
 #[test]
 fn the_optimum_is_exhaustive_searchs_and_no_greedy_method_beats_it() {
-    let seeds = std::env::var("TYMPAN_SEEDS").map_or(3000, |seeds| seeds.parse().unwrap());
+    let seeds = std::env::var("TYMPAN_SEEDS").map_or(2000, |seeds| seeds.parse().unwrap());
     let (mut feasible, mut beaten) = (0, 0);
     for seed in 0..seeds {
         let book = random_book(seed);

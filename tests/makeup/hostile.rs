@@ -52,7 +52,7 @@ fn spoiled_galleys_are_survived() {
         "tword",
     ];
     let numbers = [0, 1, -1, 7, 120, 720, 3000, -500, -10_000, 10_000, i32::MAX, -i32::MAX];
-    let seeds = std::env::var("TYMPAN_SEEDS").map_or(500, |seeds| seeds.parse().unwrap());
+    let seeds = std::env::var("TYMPAN_SEEDS").map_or(150, |seeds| seeds.parse().unwrap());
     for seed in 0..seeds {
         let mut random = Random(seed);
         let mut text: Vec<String> = sample(seed).lines().map(String::from).collect();

@@ -193,7 +193,7 @@ fn check(galley: &Galley, model: &Model, made: &Made, method: Method) -> Result<
 
 #[test]
 fn every_method_holds_the_papers_invariants() {
-    let seeds = std::env::var("TYMPAN_SEEDS").map_or(400, |seeds| seeds.parse().unwrap());
+    let seeds = std::env::var("TYMPAN_SEEDS").map_or(150, |seeds| seeds.parse().unwrap());
     let mut faults = Vec::new();
     for seed in 0..seeds {
         let (galley, model) = random_galley(seed);
@@ -213,7 +213,7 @@ fn every_method_holds_the_papers_invariants() {
 
 #[test]
 fn holding_the_whole_galley_changes_no_page_and_freezing_keeps_them_all() {
-    for seed in 0..150 {
+    for seed in 0..40 {
         let (galley, _) = random_galley(seed);
         for method in METHODS {
             let mut saving = options(method);

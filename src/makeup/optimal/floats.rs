@@ -7,6 +7,9 @@ use crate::makeup::compose::{facing_gap, float_space, separator_space};
 use crate::makeup::galley::{Cursor, FIGURES, Galley, List, NOTES, STREAM, Tag, natural, part};
 use crate::makeup::glue::{Len, Total};
 
+/// For how many figures the dangling weight is kept at hand.
+const NEAR: usize = 32;
+
 /// One entry of Plass's figure list.
 pub struct Figure {
     /// Its first row.
@@ -57,6 +60,11 @@ pub struct Figures {
     /// By figure: the forward weight of citations passed, and the backward weight of the rest.
     forward: Sums,
     backward: Sums,
+    /// The most figures that can be out by now without too much weight pointing back at them.
+    pub earliest: usize,
+    limit: i64,
+    /// The dangling weight with that many out, and with each few fewer.
+    near: Vec<i64>,
 }
 
 impl Figures {
@@ -109,14 +117,35 @@ impl Figures {
         let (forward, mut backward) =
             (Sums(vec![0; list.len() + 1]), Sums(vec![0; list.len() + 1]));
         ahead.iter().for_each(|citation| backward.add(citation.figure, citation.backward));
-        Self { list, end: stop[FIGURES], totals, ahead, forward, backward }
+        Self {
+            list,
+            end: stop[FIGURES],
+            totals,
+            ahead,
+            forward,
+            backward,
+            earliest: 0,
+            limit: weights.dangling.into(),
+            near: Vec::new(),
+        }
     }
 
     /// Moves on to just after the stream's row `serial`.
     pub fn pass(&mut self, serial: u64) {
+        let mut moved = self.near.is_empty();
         while let Some(citation) = self.ahead.pop_if(|citation| citation.serial <= serial) {
             self.forward.add(citation.figure, citation.forward);
             self.backward.add(citation.figure, -citation.backward);
+            moved = true;
+        }
+        if moved {
+            while self.earliest < self.list.len()
+                && self.backward.before(self.earliest + 1) <= self.limit
+            {
+                self.earliest += 1;
+            }
+            self.near =
+                (0..=self.earliest).rev().take(NEAR).map(|placed| self.sum(placed)).collect();
         }
     }
 
@@ -125,13 +154,16 @@ impl Figures {
         self.ahead.last().is_some_and(|citation| citation.serial < serial)
     }
 
-    /// The weight of the references that cross a break here with `placed` figures before it:
-    /// those that point forward, and those that point back.
-    pub fn dangling(&self, placed: usize) -> (i64, i64) {
-        (
-            self.forward.before(self.list.len()) - self.forward.before(placed),
-            self.backward.before(placed),
-        )
+    /// The weight of the references that cross a break here with `placed` figures before it.
+    #[inline]
+    pub fn dangling(&self, placed: usize) -> i64 {
+        let known = self.earliest.checked_sub(placed).and_then(|back| self.near.get(back));
+        known.copied().unwrap_or_else(|| self.sum(placed))
+    }
+
+    fn sum(&self, placed: usize) -> i64 {
+        self.forward.before(self.list.len()) - self.forward.before(placed)
+            + self.backward.before(placed)
     }
 
     /// How many stand before the stream's row `serial`.
@@ -139,6 +171,7 @@ impl Figures {
         self.list.partition_point(|figure| figure.after < serial)
     }
 
+    #[inline]
     pub fn total(&self, from: usize, to: usize) -> Total {
         self.totals[to] - self.totals[from]
     }
@@ -169,13 +202,24 @@ pub struct Notes<'g> {
     totals: Vec<Total>,
     /// For each row, one past the first row of the last footnote that starts there or before.
     begun: Vec<usize>,
+    /// For each row, what it adds by opening a column's share, and its separator.
+    extras: Vec<(Total, Total)>,
 }
 
 impl<'g> Notes<'g> {
     pub fn new(galley: &'g Galley, from: usize, end: usize) -> Self {
         let queue = &galley.lists[NOTES];
         let (mut totals, mut begun) = (vec![Total::default()], vec![0]);
+        let mut extras = Vec::new();
         for (at, row) in (from..).zip(queue.slice(from..end)) {
+            extras.push(row.float.as_ref().map_or_else(Default::default, |float| {
+                let resumed = float_space(float, &row.layout) + Total::rigid(natural(row.head()))
+                    - row.gap.into();
+                (
+                    if queue.starts_float(at) { Total::default() } else { resumed },
+                    separator_space(float),
+                )
+            }));
             let starting = row.float.as_ref().filter(|_| queue.starts_float(at));
             let space = starting.map_or(Total::default(), |float| float_space(float, &row.layout));
             totals.push(totals[at - from] + space + row.total());
@@ -185,7 +229,7 @@ impl<'g> Notes<'g> {
                 begun[at - from]
             });
         }
-        Self { queue, start: from, end, totals, begun }
+        Self { queue, start: from, end, totals, begun, extras }
     }
 
     /// The end of those that are due by the stream's row `serial`.
@@ -193,27 +237,23 @@ impl<'g> Notes<'g> {
         self.queue.first_after(self.start, serial).min(self.end)
     }
 
-    fn total(&self, from: usize, to: usize) -> Total {
-        let (Some(row), Some(float)) = (self.queue.get(from), self.queue.float(from)) else {
-            return Total::default();
-        };
-        let mut total = self.totals[to - self.start] - self.totals[from - self.start];
-        if !self.queue.starts_float(from) {
-            total = total - row.gap.into()
-                + float_space(float, &row.layout)
-                + Total::rigid(natural(row.head()));
-        }
-        let last_note = self.begun[to - self.start];
-        match self.queue.float(last_note.saturating_sub(1).max(from)) {
-            Some(note) => total + separator_space(note),
-            None => total,
-        }
+    /// The room for the rows of one column, of which there must be some.
+    #[inline]
+    pub fn total(&self, from: usize, to: usize) -> Total {
+        let last_note = self.begun[to - self.start].saturating_sub(1).max(from);
+        self.totals[to - self.start] - self.totals[from - self.start]
+            + self.extras[from - self.start].0
+            + self.extras[last_note - self.start].1
     }
 
     /// As much from `from` up to `due` as fits in `room`.
     pub fn take(&self, from: usize, due: usize, room: Len) -> Taken {
         if from >= due {
             return Taken { to: from, ..Taken::default() };
+        }
+        let whole = self.total(from, due);
+        if whole.least() <= room {
+            return Taken { to: due, total: whole, ..Taken::default() };
         }
         let (mut low, mut high) = (from, due);
         while low < high {

@@ -167,6 +167,7 @@ impl Section<'_> {
             active: Vec::new(),
             nodes: Vec::new(),
             found: self.ways_in(placed).map(|(state, path)| (state, (path, None))).collect(),
+            order: self.ways_in(placed).map(|(state, _)| std::cmp::Reverse(state)).collect(),
             ends: Vec::new(),
             seen: Default::default(),
         };

@@ -6,7 +6,8 @@
 //! nearly so, at a cost that outweighs all demerits; so there is always an answer, and it is a
 //! feasible one whenever any is.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
@@ -21,7 +22,7 @@ const NEARLY: Len = 2;
 /// A way to reach a break is dropped if it has this many more faults than another.
 const BEAM: i64 = 4;
 /// The most ways to reach one break that are kept beside those with the fewest faults.
-const MOST_FAULTY: usize = 32;
+const MOST_FAULTY: usize = 12;
 /// The faults of a column that is too tall.
 const OVERFULL: i64 = 1000;
 pub const NONE: u32 = u32::MAX;
@@ -120,7 +121,9 @@ pub struct Search<'a, 'g> {
     pub active: Vec<Active>,
     pub nodes: Vec<Node>,
     /// The ways found to the current break, and the nodes that they would make.
-    pub found: BTreeMap<State, (Path, Option<Node>)>,
+    pub found: FxHashMap<State, (Path, Option<Node>)>,
+    /// Their states, the earliest first.
+    pub order: BinaryHeap<Reverse<State>>,
     /// The ways to the last break.
     pub ends: Vec<(State, Path)>,
     pub seen: FxHashMap<(Total, State, bool, bool), usize>,
@@ -130,22 +133,18 @@ impl Search<'_, '_> {
     /// Tries to end a column from each active break here, then makes this one active.
     pub fn visit(&mut self, here: &Break<'_>) {
         let forced = here.penalty <= FORCED;
-        let near = here.reach.max(NEARLY * here.layout.line());
-        // 100 r³ is past any tolerance, and counts as infinite, when r is 5.
-        let ratio = if self.weights.tolerance >= INFINITELY_BAD as u32 { None } else { Some(5) };
-        let plain = !(forced || here.ragged || here.flush);
         let (mut list, mut kept) = (std::mem::take(&mut self.active), 0);
+        // A column that stretches by more than this many times its stretch is past the tolerance.
+        let tolerance = Len::from(self.weights.tolerance);
+        let ratio = (1..=5).find(|ratio| 100 * ratio * ratio * ratio > tolerance + 30);
+        let ratio =
+            ratio.filter(|_| tolerance < INFINITELY_BAD && !(forced || here.ragged || here.flush));
         for index in 0..list.len() {
             let active = &list[index];
             let text = self.total - active.start;
-            let lacking = active.state.room - text.height;
-            let fits = lacking + text.shrink >= 0;
-            let hopeless = plain
-                && text.fils == 0
-                && lacking > near
-                && ratio.is_some_and(|ratio| lacking > text.stretch * ratio)
-                && active.state.figure as usize >= self.allowed
-                && active.state.note as usize >= self.due;
+            let fits = text.least() <= active.state.room;
+            let hopeless =
+                ratio.is_some_and(|ratio| self.far_from_full(active.state, text, ratio, here));
             if !hopeless && (fits || active.untried) {
                 self.end_column(active, Some(text), here);
             }
@@ -162,15 +161,36 @@ impl Search<'_, '_> {
         self.activate(here);
     }
 
+    /// Whether the column is too short or too tall to end here, whatever figures it takes.
+    /// Nearly all are, so this is where the search spends its time.
+    #[inline]
+    fn far_from_full(&self, state: State, text: Total, ratio: Len, here: &Break<'_>) -> bool {
+        let near = here.reach.max(NEARLY * here.layout.line());
+        let (first, has_notes) = (state.figure as usize, (state.note as usize) < self.due);
+        let text =
+            if has_notes { text + self.notes.total(state.note as usize, self.due) } else { text };
+        for figure in first..=self.figures.earliest.min(self.allowed).max(first) {
+            let total = text + self.figures.total(first, figure);
+            if total.least() > state.room {
+                // Footnotes can be split, and a first chunk has to go somewhere.
+                return !has_notes && figure > first;
+            }
+            let lacking = state.room - total.height;
+            if lacking <= near || lacking <= total.stretch * ratio || total.fils > 0 {
+                return false;
+            }
+        }
+        true
+    }
+
     /// Records each way to end the column here. `text` is none if it is to hold only floats.
     fn end_column(&mut self, active: &Active, text: Option<Total>, here: &Break<'_>) {
         let (State { room, .. }, first) = (active.state, active.state.figure as usize);
         let (note, line) = (active.state.note as usize, here.layout.line());
         let base = text.unwrap_or_default();
         let mut last = first;
-        while last < self.allowed
+        while last < self.allowed.min(self.figures.earliest)
             && self.figures.list[last].columns >= self.columns
-            && self.figures.dangling(last + 1).1 <= self.weights.dangling.into()
         {
             let trimmed =
                 if text.is_none() { self.figures.list[last].trimmed } else { Total::default() };
@@ -194,7 +214,7 @@ impl Search<'_, '_> {
                 }
             }
             total = total + notes.total;
-            let waiting = figure < self.allowed.min(self.figures_due(here)) || notes.to < self.due;
+            let waiting = figure < self.allowed || notes.to < self.due;
             let ragged = here.ragged && (text.is_some() || here.eject || here.last)
                 || here.flush && (waiting || text.is_none());
             if text.is_none() && notes.to == note {
@@ -236,10 +256,6 @@ impl Search<'_, '_> {
         }
     }
 
-    fn figures_due(&self, here: &Break<'_>) -> usize {
-        if here.flush || here.last { self.allowed } else { 0 }
-    }
-
     /// Adds what a break costs beside its column's badness, and keeps it if it is the best so far.
     fn record(
         &mut self,
@@ -252,7 +268,7 @@ impl Search<'_, '_> {
         let (from, weights) = (active.state, self.weights);
         let spread = from.spread.unwrap_or(0);
         let ends_page = ending.ends_page || usize::from(from.column) + 1 == self.columns;
-        let (forward, backward) = self.figures.dangling(figure);
+        let dangling = self.figures.dangling(figure);
         let boundary = match (ends_page, from.odd) {
             (false, _) => 0,
             (true, false) => weights.gutter,
@@ -260,12 +276,11 @@ impl Search<'_, '_> {
         };
         let penalty =
             i64::from(if ending.text && here.penalty > FORCED { here.penalty } else { 0 });
-        cost.faults +=
-            active.path.cost.faults + i64::from(forward + backward > weights.dangling.into());
+        cost.faults += active.path.cost.faults + i64::from(dangling > weights.dangling.into());
         cost.demerits = (cost.demerits + i64::from(weights.column))
             .saturating_add(penalty * penalty.abs() + i64::from(notes.penalty).pow(2))
             .saturating_add(if spread == 0 { 0 } else { weights.spread.into() })
-            .saturating_add((forward + backward).saturating_mul(boundary.into()))
+            .saturating_add(dangling.saturating_mul(boundary.into()))
             .saturating_add(active.path.cost.demerits);
         let (figure, note) = (figure as u32, notes.to as u32);
         let state = if ends_page {
@@ -295,7 +310,9 @@ impl Search<'_, '_> {
                 starts_page: from.new_page,
                 ragged: ending.ragged,
             };
-            self.found.insert(state, (Path { cost, ..active.path }, Some(node)));
+            if self.found.insert(state, (Path { cost, ..active.path }, Some(node))).is_none() {
+                self.order.push(Reverse(state));
+            }
         }
     }
 
@@ -317,7 +334,8 @@ impl Search<'_, '_> {
             }
         }
         self.found.retain(|_, (path, _)| path.cost.faults <= fewest + BEAM);
-        while let Some((state, (mut path, node))) = self.found.pop_first() {
+        while let Some(Reverse(state)) = self.order.pop() {
+            let Some((mut path, node)) = self.found.remove(&state) else { continue };
             if let Some(node) = node {
                 path.node = self.nodes.len() as u32;
                 self.nodes.push(node);
@@ -360,7 +378,7 @@ impl Search<'_, '_> {
             active.state.room -= self.figures.total(next, next + 1).height;
             let alone = !active.spanned && active.state.spread >= Some(0);
             if active.state.room + figure.trimmed.height < 0 && !alone
-                || self.figures.dangling(next + 1).1 > self.weights.dangling.into()
+                || next >= self.figures.earliest
             {
                 return;
             }
