@@ -9,8 +9,6 @@ mod compile;
 mod description;
 #[path = "src/device/parse.rs"]
 mod parse;
-#[path = "src/text.rs"]
-mod text;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -42,7 +40,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut code = String::from("static DEVICES: &[(&str, &[u8])] = &[\n");
     for (folder, path) in entries(&root)? {
         let Some(name) = folder.strip_prefix("dev") else { continue };
-        let sources = compile::sources(&path)?;
+        let sources = compile::sources(&path, |file| fs::read_to_string(file))?;
         let table = compile::table(&sources).map_err(|(file, fault)| {
             format!("devices/{folder}/{file}:{}: {}", fault.line, fault.cause)
         })?;

@@ -15,15 +15,35 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     if !facts.is_file() {
         return Err(Error::input("this is not a regular file").at(Place::of(path)));
     }
-    if facts.len() > LARGEST_FILE {
-        let cause = format!("the file is larger than the limit of {} MiB", LARGEST_FILE >> 20);
-        return Err(Error::limit(cause).at(Place::of(path)));
-    }
+    check_length(facts.len(), path)?;
     let mut bytes = Vec::with_capacity(facts.len() as usize);
     std::fs::File::open(path)
         .and_then(|file| file.take(facts.len()).read_to_end(&mut bytes))
         .map_err(failed)?;
     Ok(bytes)
+}
+
+/// Reads a text file however it was saved: in any of the usual encodings, and perhaps with gzip.
+pub fn read_text(path: &Path) -> Result<String> {
+    let mut bytes = read(path)?;
+    if bytes.starts_with(b"\x1F\x8B") {
+        let packed = std::mem::take(&mut bytes);
+        let mut unpacked = flate2::read::MultiGzDecoder::new(&packed[..]).take(LARGEST_FILE + 1);
+        check_length(
+            unpacked.read_to_end(&mut bytes).map_err(|cause| Error::io("read", path, cause))?
+                as u64,
+            path,
+        )?;
+    }
+    Ok(crate::text::decode_file(&bytes).into_owned())
+}
+
+fn check_length(length: u64, path: &Path) -> Result<()> {
+    if length > LARGEST_FILE {
+        let cause = format!("the file is larger than the limit of {} MiB", LARGEST_FILE >> 20);
+        return Err(Error::limit(cause).at(Place::of(path)));
+    }
+    Ok(())
 }
 
 /// Where a document's files are sought.

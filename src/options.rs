@@ -78,6 +78,6 @@ impl Options {
             std::thread::available_parallelism()
                 .map_or(1, |count| count.get().min(Self::MOST_THREADS))
         };
-        self.threads.map_or_else(available, |count| count.get().min(256))
+        self.threads.map_or_else(available, NonZeroUsize::get)
     }
 }

@@ -1,6 +1,4 @@
 //! Text as people save it: UTF-8, Latin-1 or UTF-16, with any line ending.
-//!
-//! The build script shares this file, so it uses the standard library alone.
 
 use std::borrow::Cow;
 

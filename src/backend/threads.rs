@@ -96,6 +96,10 @@ pub trait Worker: Clone + Send + 'static {
 
 type Order<W> = (<W as Worker>::Job, SyncSender<<W as Worker>::Done>);
 
+/// A result comes back this many jobs later, however many threads there are, so that what is
+/// written between results is in the same order too.
+const IN_FLIGHT: usize = 12;
+
 /// Threads that each have a copy of one worker.
 pub struct Pool<W: Worker> {
     own: W,
@@ -112,19 +116,20 @@ impl<W: Worker> Pool<W> {
 
     /// Starts a job. Once enough are in flight, waits for the oldest and returns its result.
     pub fn submit(&mut self, job: W::Job) -> Result<Option<W::Done>> {
+        let (sender, result) = mpsc::sync_channel(1);
+        self.pending.push_back(result);
         self.jobs += 1;
         // A document of one page is done before a thread could be started.
         if self.threads <= 1 || self.jobs == 1 {
-            return Ok(Some(self.own.work(job)));
+            sender.send(self.own.work(job)).map_err(|_| stopped())?;
+        } else {
+            let orders = match &self.orders {
+                Some(orders) => orders,
+                None => self.orders.insert(self.start()?),
+            };
+            orders.send((job, sender)).map_err(|_| stopped())?;
         }
-        let orders = match &self.orders {
-            Some(orders) => orders,
-            None => self.orders.insert(self.start()?),
-        };
-        let (sender, result) = mpsc::sync_channel(1);
-        orders.send((job, sender)).map_err(|_| stopped())?;
-        self.pending.push_back(result);
-        if self.pending.len() > 3 * self.threads { self.next() } else { Ok(None) }
+        if self.pending.len() > IN_FLIGHT { self.next() } else { Ok(None) }
     }
 
     /// The result of the oldest job in flight, if there is one.
@@ -135,7 +140,7 @@ impl<W: Worker> Pool<W> {
     fn start(&self) -> Result<Sender<Order<W>>> {
         let (sender, orders) = mpsc::channel::<Order<W>>();
         let orders = Arc::new(Mutex::new(orders));
-        for _ in 0..self.threads {
+        for _ in 0..self.threads.min(IN_FLIGHT) {
             let (orders, mut worker) = (orders.clone(), self.own.clone());
             let next = move || orders.lock().unwrap_or_else(PoisonError::into_inner).recv();
             thread::Builder::new().spawn(move || {

@@ -173,7 +173,10 @@ pub fn font(font: &FontDescription<'_>) -> Vec<u8> {
 pub type Sources = BTreeMap<String, String>;
 
 /// Reads DESC and every font description in a folder.
-pub fn sources(folder: &Path) -> std::io::Result<Sources> {
+pub fn sources<E: From<std::io::Error>>(
+    folder: &Path,
+    read: fn(&Path) -> Result<String, E>,
+) -> Result<Sources, E> {
     let mut sources = Sources::new();
     for entry in std::fs::read_dir(folder)? {
         let path = entry?.path();
@@ -183,7 +186,7 @@ pub fn sources(folder: &Path) -> std::io::Result<Sources> {
             && !name.ends_with('~')
             && !name.contains(char::is_whitespace)
         {
-            sources.insert(name, crate::text::decode_file(&std::fs::read(&path)?).into_owned());
+            sources.insert(name, read(&path)?);
         }
     }
     // A font that DESC mounts is compiled however it looks, so that its faults are reported.

@@ -6,7 +6,7 @@ use super::compile::{self, DESC, DeviceField, Sources};
 use super::table::Table;
 use super::{TABLE, built_in, fault};
 use crate::error::{Error, Place, Result, quoted};
-use crate::text::decode_file;
+use crate::files::read_text;
 
 /// The line that starts each file in a dump. No description can hold such a line.
 const SEPARATOR: &str = "#!file ";
@@ -15,9 +15,12 @@ const SEPARATOR: &str = "#!file ";
 pub fn compile(source: &Path) -> Result<Vec<u8>> {
     let is_folder = source.is_dir();
     let (sources, starts) = if is_folder {
-        (compile::sources(source).map_err(|cause| Error::io("read", source, cause))?, Vec::new())
+        (
+            compile::sources(source, read_text).map_err(|error| error.at(Place::of(source)))?,
+            Vec::new(),
+        )
     } else {
-        split(&decode_file(&crate::files::read(source)?))
+        split(&read_text(source)?)
     };
     if !sources.contains_key(DESC) {
         let cause = "there is no DESC here; name a device's folder, such as font/devpdf, or a dump";

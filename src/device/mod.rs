@@ -16,8 +16,8 @@ pub(crate) use description::{FontDescription, Form, GlyphDescription, UNNAMED};
 pub(crate) use table::{DeviceTable, FontTable, Table};
 
 use crate::error::{Error, Place, Result, Warnings};
+use crate::files::read_text;
 use crate::page::Size;
-use crate::text::decode_file;
 
 /// The name of the compiled table in a device's folder.
 const TABLE: &str = "device.tym";
@@ -42,8 +42,7 @@ fn modified(path: &Path) -> Option<SystemTime> {
 
 /// Reads one font description. Without `whole`, kerning and the header's lines are left out.
 pub(crate) fn read_font(path: &Path, whole: bool) -> Result<FontTable> {
-    let bytes = crate::files::read(path)?;
-    let text = decode_file(&bytes);
+    let text = read_text(path)?;
     let description = parse::font(&text, whole).map_err(|found| fault(path, found))?;
     Ok(FontTable::new(compile::font(&description)))
 }
@@ -113,8 +112,7 @@ impl Device {
 
     pub fn description(&self) -> Result<Option<DeviceTable>> {
         self.member(DESC, Table::device, |path| {
-            let bytes = crate::files::read(path)?;
-            let text = decode_file(&bytes);
+            let text = read_text(path)?;
             let description = parse::device(&text).map_err(|found| fault(path, found))?;
             Ok(DeviceTable::new(compile::device(&description)))
         })
@@ -127,7 +125,8 @@ impl Device {
 
     /// The names of all its fonts, sorted.
     pub fn font_names(&self) -> Vec<String> {
-        let texts = self.folders.iter().filter_map(|folder| compile::sources(&folder.path).ok());
+        let texts =
+            self.folders.iter().filter_map(|folder| compile::sources(&folder.path, read_text).ok());
         let tables = self
             .folders
             .iter()

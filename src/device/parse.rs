@@ -126,11 +126,11 @@ pub fn font(text: &str, whole: bool) -> Result<FontDescription<'_>, Fault> {
                 Ok(())
             }
             // One of 9base's fonts has lost its `charset` line.
-(_, Section::Header) if font.form == Form::Classic && is_glyph_line(line) => {
-    section = Section::Charset;
-    glyph_line(&mut font, line.split_ascii_whitespace())
-}
-(_, Section::Header) => header_line(&mut font, line, whole),
+            (_, Section::Header) if font.form == Form::Classic && is_glyph_line(line) => {
+                section = Section::Charset;
+                glyph_line(&mut font, line.split_ascii_whitespace())
+            }
+            (_, Section::Header) => header_line(&mut font, line, whole),
             (_, Section::Kerns) if whole => kern_line(line).map(|pair| font.kerns.push(pair)),
             (_, Section::Kerns) => Ok(()),
             (_, Section::Charset) => glyph_line(&mut font, line.split_ascii_whitespace()),
@@ -153,8 +153,9 @@ pub fn font(text: &str, whole: bool) -> Result<FontDescription<'_>, Fault> {
 /// Whether a line is one character and three numbers.
 fn is_glyph_line(line: &str) -> bool {
     let mut words = line.split_ascii_whitespace();
-    words.next().is_some_and(|name| name.len() == 1 && name.starts_with(|c: char| !c.is_ascii_digit() && c != '#'))
-        && words.take(3).filter(|word| c_number(word).is_ok()).count() == 3
+    words.next().is_some_and(|name| {
+        name.len() == 1 && name.starts_with(|c: char| !c.is_ascii_digit() && c != '#')
+    }) && words.take(3).filter(|word| c_number(word).is_ok()).count() == 3
 }
 
 fn header_line<'a>(font: &mut FontDescription<'a>, line: &'a str, whole: bool) -> Parsed<()> {

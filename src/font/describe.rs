@@ -129,14 +129,14 @@ fn kerning(program: &Program, entries: &[Entry]) -> Kerning {
     let metrics = program
         .file
         .as_ref()
-        .and_then(|file| crate::files::read(&file.with_extension("afm")).ok())
+        .and_then(|file| crate::files::read_text(&file.with_extension("afm")).ok())
         .unwrap_or_default();
     let pair = |line: &str| {
         let mut words = line.strip_prefix("KPX")?.split_ascii_whitespace();
         let glyphs = (program.by_name(words.next()?)?, program.by_name(words.next()?)?);
         Some((glyphs, (words.next()?.parse::<f32>().ok()? * program.units_per_em / 1000.0) as i32))
     };
-    crate::text::decode_file(&metrics).lines().filter_map(pair).collect()
+    metrics.lines().filter_map(pair).collect()
 }
 
 /// The text of a description in groff's form, with widths in thousandths of an em.

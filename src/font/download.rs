@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::text::decode_file;
+use crate::files::read_text;
 
 pub const FILE: &str = "download";
 
@@ -35,8 +35,7 @@ pub fn parse(text: &str) -> Vec<Download> {
 
 /// The entries of the file in `folder`; none if there is no such file.
 pub fn read(folder: &Path) -> Vec<Download> {
-    crate::files::read(&folder.join(FILE))
-        .map_or_else(|_| Vec::new(), |bytes| parse(&decode_file(&bytes)))
+    parse(&read_text(&folder.join(FILE)).unwrap_or_default())
 }
 
 #[cfg(test)]

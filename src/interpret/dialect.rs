@@ -79,11 +79,11 @@ impl Dialect {
     }
 
     /// Whether `^` and `~` print as accents in a proportional font.
-pub(super) fn has_ascii_accents(self) -> bool {
-    !matches!(self, Self::Heirloom | Self::Neatroff)
-}
+    pub(super) fn has_ascii_accents(self) -> bool {
+        !matches!(self, Self::Heirloom | Self::Neatroff)
+    }
 
-/// The width of lines unless the document says, in ems.
+    /// The width of lines unless the document says, in ems.
     pub(super) fn line_width(self) -> f32 {
         if self.is_att() { 0.03 } else { 0.04 }
     }

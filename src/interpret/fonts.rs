@@ -335,7 +335,7 @@ impl<'a> Fonts<'a> {
                 Some(file.to_owned()).filter(|file| file.is_absolute() && file.is_file())
             })
         };
-        let described = described.filter(|file| system || !is_urw(file));
+        let described = described.filter(|file| system || file.is_relative());
         let candidates: Vec<PathBuf> = supplied
             .into_iter()
             .chain(described.into_iter().chain(downloads).filter_map(locate))

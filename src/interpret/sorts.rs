@@ -12,7 +12,7 @@ use crate::device::{self, DeviceField, FontField, Form, UNNAMED};
 use crate::error::{Result, quoted};
 use crate::font::{Class, Cut, Program, drawn, names, standard};
 use crate::page::{GlyphId, Letters, Path};
-use crate::text::{decode, decode_file};
+use crate::text::decode;
 
 #[derive(Clone, Copy)]
 pub struct Sort {
@@ -208,7 +208,7 @@ impl Fonts<'_> {
         let index = ordinal(name).filter(|_| self.dialect == Dialect::Neatroff);
         let meaning =
             postscript_name.map_or_else(|| self.dialect.meaning(name), names::from_postscript);
-        
+
         let has_accents =
             self.dialect.has_ascii_accents() && self.loaded[font].style.class != Class::Mono;
         let accent = [("^", "ˆ"), ("~", "˜")]
@@ -283,12 +283,12 @@ impl Fonts<'_> {
             .as_ref()
             .map(|table| table.string(FontField::Encoding).to_owned());
         let file = file.filter(|name| !name.is_empty()).and_then(|name| self.device_file(&name));
-        let listed = file.map(|file| crate::files::read(&file)).transpose()?.and_then(|bytes| {
-            let text = decode_file(&bytes);
-            let mut pairs =
-                text.lines().filter_map(|line| line.trim().split_once(char::is_whitespace));
-            pairs.find(|pair| pair.1.trim().parse() == Ok(code)).map(|pair| pair.0.to_owned())
-        });
+        let listed =
+            file.map(|file| crate::files::read_text(&file)).transpose()?.and_then(|text| {
+                let mut pairs =
+                    text.lines().filter_map(|line| line.trim().split_once(char::is_whitespace));
+                pairs.find(|pair| pair.1.trim().parse() == Ok(code)).map(|pair| pair.0.to_owned())
+            });
         let font = &self.loaded[font];
         let character = |c: Option<char>| Wish { shows: c.map(String::from), ..Wish::default() };
         let postscript_name = match (listed, u8::try_from(code)) {

@@ -99,10 +99,8 @@ impl FromStr for Size {
                 Some(Self::new(side(width)?, side(height)?))
             })
         };
-        let in_file = || {
-            let bytes = crate::files::read(text.as_ref()).ok()?;
-            direct(crate::text::decode_file(&bytes).lines().next()?.trim())
-        };
+        let in_file =
+            || direct(crate::files::read_text(text.as_ref()).ok()?.lines().next()?.trim());
         let unknown = || {
             Error::usage(format!(
                 "unknown paper size {}; give a name such as a4 or letter, or LENGTH,WIDTH as in 11i,8.5i",

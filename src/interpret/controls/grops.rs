@@ -5,7 +5,6 @@ use super::postscript::Driver;
 use super::{Interpreter, first_word, needs, number, numbers};
 use crate::error::Result;
 use crate::page::Rect;
-use crate::text::decode_file;
 
 const COMMANDS: [&str; 7] = ["def", "endinvis", "exec", "file", "import", "invis", "mdef"];
 
@@ -50,10 +49,8 @@ impl Interpreter<'_> {
     }
 
     fn execute_file(&mut self, name: &str) {
-        let code = self.files.find_confined(name).and_then(|path| crate::files::read(&path));
-        if let Err(error) =
-            code.and_then(|code| self.run_postscript(&decode_file(&code), Driver::Grops))
-        {
+        let code = self.files.find_confined(name).and_then(|path| crate::files::read_text(&path));
+        if let Err(error) = code.and_then(|code| self.run_postscript(&code, Driver::Grops)) {
             self.warn(format!("'ps: file' is passed over: {}", error.message()));
         }
     }

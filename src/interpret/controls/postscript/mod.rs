@@ -196,7 +196,7 @@ impl Interpreter<'_> {
         let width = self.line_width().unwrap_or(0.0) / frame.magnification();
         let (enter, leave) = (concat(space), concat(space.inverse().unwrap_or_default()));
         whole += &format!(
-            "/u{{{} mul}}def {width} setlinewidth\n{enter}{code}\n{leave}",
+            "/u{{{} mul}}def {width:.3} setlinewidth\n{enter}{code}\n{leave}",
             self.unit / f64::from(frame.magnification())
         );
         // The back end has now undone as many saved states as the code does.

@@ -1,0 +1,16 @@
+//! The driver from the outside: through the library's public interface, and as a program.
+
+mod arranging;
+mod command_line;
+mod controls;
+mod devices;
+mod dialects;
+mod drawing;
+mod fonts;
+mod formats;
+mod groff;
+mod language;
+mod pictures;
+mod reading;
+mod support;
+mod trust;
