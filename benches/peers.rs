@@ -20,7 +20,11 @@ struct Measure {
 }
 
 fn shell(line: &str) -> bool {
-    Command::new("sh").args(["-c", line]).stderr(Stdio::null()).status().is_ok_and(|status| status.success())
+    Command::new("sh")
+        .args(["-c", line])
+        .stderr(Stdio::null())
+        .status()
+        .is_ok_and(|status| status.success())
 }
 
 /// Runs a command that writes to standard output or into the folder `out`.
@@ -28,15 +32,31 @@ fn once(line: &str, with_usage: bool) -> Option<Measure> {
     drop(fs::remove_dir_all("out"));
     fs::create_dir("out").ok()?;
     let timer: &[&str] = if with_usage { &["time", "-o", "usage", "-f", "%U %S %M"] } else { &[] };
-    let mut words = timer.iter().copied().chain(line.split(' ').map(|word| if word == "tympan" { TYMPAN } else { word }));
+    let mut words = timer
+        .iter()
+        .copied()
+        .chain(line.split(' ').map(|word| if word == "tympan" { TYMPAN } else { word }));
     let mut command = Command::new(words.next()?);
     command.args(words).stdout(fs::File::create("out/standard").ok()?).stderr(Stdio::null());
     let start = Instant::now();
     command.status().ok().filter(|status| status.success())?;
     let wall = start.elapsed().as_secs_f64();
-    let usage: Vec<f64> = fs::read_to_string("usage").ok()?.split_whitespace().filter_map(|n| n.parse().ok()).collect();
-    let bytes = fs::read_dir("out").ok()?.flatten().filter_map(|file| Some(file.metadata().ok()?.len())).sum();
-    Some(Measure { wall, cpu: usage.first()? + usage.get(1)?, megabytes: usage.get(2)? / 1024.0, bytes })
+    let usage: Vec<f64> = fs::read_to_string("usage")
+        .ok()?
+        .split_whitespace()
+        .filter_map(|n| n.parse().ok())
+        .collect();
+    let bytes = fs::read_dir("out")
+        .ok()?
+        .flatten()
+        .filter_map(|file| Some(file.metadata().ok()?.len()))
+        .sum();
+    Some(Measure {
+        wall,
+        cpu: usage.first()? + usage.get(1)?,
+        megabytes: usage.get(2)? / 1024.0,
+        bytes,
+    })
 }
 
 /// The best of `runs` of each command, with the usage of a further run under GNU time.
@@ -51,12 +71,23 @@ fn race(lines: [&str; 2], runs: usize) -> Option<[Measure; 2]> {
 }
 
 fn row(job: &str, ours: &str, peer: &str, runs: usize, target: f64) {
-    let name = peer.strip_prefix("tympan").map_or(peer.split(' ').next().unwrap_or(peer), |_| "a tenth of it");
-    let Some([us, them]) = race([ours, peer], runs) else { return println!("| {job} | {name} | missing or failed |") };
+    let name = peer
+        .strip_prefix("tympan")
+        .map_or(peer.split(' ').next().unwrap_or(peer), |_| "a tenth of it");
+    let Some([us, them]) = race([ours, peer], runs) else {
+        return println!("| {job} | {name} | missing or failed |");
+    };
     let (ratio, size) = (us.wall / them.wall, |it: Measure| it.bytes as f64 / 1e6);
     println!(
         "| {job} | {name} | {:.1} / {:.1} | {ratio:.3} | {target}{} | {:.2} / {:.2} | {:.0} | {:.2} / {:.2} |",
-        us.wall * 1e3, them.wall * 1e3, if ratio <= target { "" } else { ", missed" }, us.cpu, them.cpu, us.megabytes, size(us), size(them)
+        us.wall * 1e3,
+        them.wall * 1e3,
+        if ratio <= target { "" } else { ", missed" },
+        us.cpu,
+        them.cpu,
+        us.megabytes,
+        size(us),
+        size(them)
     );
 }
 
@@ -65,9 +96,11 @@ fn synthetic(name: &str, count: usize, thing: impl Fn(usize) -> String) -> std::
     let mut text = String::from("x T pdf\nx res 72000 1 1\nx init\n");
     for n in 0..count {
         if n % 100 == 0 {
-            write!(text, "p{}\nx font 1 TR\nf1\ns7000\n", n / 100 + 1).expect("a string takes any write");
+            write!(text, "p{}\nx font 1 TR\nf1\ns7000\n", n / 100 + 1)
+                .expect("a string takes any write");
         }
-        writeln!(text, "H72000\nV{}\n{}", 40_000 + n % 100 * 7000, thing(n)).expect("a string takes any write");
+        writeln!(text, "H72000\nV{}\n{}", 40_000 + n % 100 * 7000, thing(n))
+            .expect("a string takes any write");
     }
     fs::write(name, text + "x trailer\nx stop\n")
 }
@@ -84,19 +117,50 @@ fn main() -> std::io::Result<()> {
     if !made {
         return Err(std::io::Error::other("the inputs need groff and the manual page of bash"));
     }
-    println!("| Job | Peer | Wall ms, ours / peer | Ratio | Target | CPU s | Our peak MB | Output MB |\n|---|---|---|---|---|---|---|---|");
+    println!(
+        "| Job | Peer | Wall ms, ours / peer | Ratio | Target | CPU s | Our peak MB | Output MB |\n|---|---|---|---|---|---|---|---|"
+    );
     row("book to PDF", "tympan book", "grops book-ps", 9, 0.4);
     row("book to PostScript", "tympan -Tps book-ps", "grops book-ps", 9, 0.2);
     row("one page of book", "tympan --positions 500 book", "grops book-ps", 9, 0.1);
     row("a one-page manual to PDF", "tympan one", "gropdf -e one", 30, 0.1);
     row("bash to PDF", "tympan bash", "gropdf bash", 2, 0.1);
-    row("bash to PNG", "tympan -o out/%d.png bash", "mutool draw -q -r 150 -c gray -o out/%d.png bash.pdf", 5, 0.1);
-    row("bash to SVG", "tympan -o out/%d.svg bash", "mutool draw -q -o out/%d.svg bash.pdf", 5, 0.5);
-    for (format, name, runs) in [("PDF", "all.pdf", 4), ("PostScript", "all.ps", 4), ("SVG", "%d.svg", 2), ("PNG", "%d.png", 1)] {
-        row(&format!("ten books to {format}"), &format!("tympan -o out/{name} ten"), &format!("tympan -o out/{name} book"), runs, 11.0);
+    row(
+        "bash to PNG",
+        "tympan -o out/%d.png bash",
+        "mutool draw -q -r 150 -c gray -o out/%d.png bash.pdf",
+        5,
+        0.1,
+    );
+    row(
+        "bash to SVG",
+        "tympan -o out/%d.svg bash",
+        "mutool draw -q -o out/%d.svg bash.pdf",
+        5,
+        0.5,
+    );
+    for (format, name, runs) in [
+        ("PDF", "all.pdf", 4),
+        ("PostScript", "all.ps", 4),
+        ("SVG", "%d.svg", 2),
+        ("PNG", "%d.png", 1),
+    ] {
+        row(
+            &format!("ten books to {format}"),
+            &format!("tympan -o out/{name} ten"),
+            &format!("tympan -o out/{name} book"),
+            runs,
+            11.0,
+        );
     }
 
-    let drawing = |n: usize| format!("DFg {}\nDE 9000 5000\nDa 3000 0 0 3000\nD~ 9000 -4000 9000 4000 {} 0\nDl 200000 3000", n % 65_536, n % 9000);
+    let drawing = |n: usize| {
+        format!(
+            "DFg {}\nDE 9000 5000\nDa 3000 0 0 3000\nD~ 9000 -4000 9000 4000 {} 0\nDl 200000 3000",
+            n % 65_536,
+            n % 9000
+        )
+    };
     let marks = |n: usize| {
         format!(
             "x X ps:exec [/Dest /d{n} /View [/FitH -9000 u] /DEST pdfmark\nx X ps:exec [/Dest /d{n} /Title (Entry {n}) /Level {} /OUT pdfmark\n\
@@ -106,9 +170,14 @@ fn main() -> std::io::Result<()> {
         )
     };
     // Each line has ideographs that no other has, from whichever installed font has them.
-    let glyphs = |n: usize| (0..10).map(|k| format!("Cu{:X}\nh7000\n", 0x4E00 + 10 * n + k)).collect();
-    let kinds: [(&str, usize, &dyn Fn(usize) -> String); 3] =
-        [("400,000 drawings", 100_000, &drawing), ("100,000 bookmarks and links", 100_000, &marks), ("20,000 distinct glyphs", 2000, &glyphs)];
+    let glyphs =
+        |n: usize| (0..10).map(|k| format!("Cu{:X}\nh7000\n", 0x4E00 + 10 * n + k)).collect();
+    type Thing<'a> = &'a dyn Fn(usize) -> String;
+    let kinds: [(&str, usize, Thing<'_>); 3] = [
+        ("400,000 drawings", 100_000, &drawing),
+        ("100,000 bookmarks and links", 100_000, &marks),
+        ("20,000 distinct glyphs", 2000, &glyphs),
+    ];
     for (job, count, thing) in kinds {
         synthetic("large", count, thing)?;
         synthetic("small", count / 10, thing)?;

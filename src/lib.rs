@@ -49,7 +49,7 @@ pub use error::{Error, ErrorKind, Place, Result, Warning, Warnings};
 pub use font::add as fonts;
 pub use interpret::{Dialect, FontUse, Summary, list_fonts};
 pub use options::Options;
-pub use output::{Output, write_file};
+pub use output::{Output, remove_unfinished, write_file};
 pub use reader::Input;
 
 use backend::Backend;
@@ -64,11 +64,12 @@ pub fn render(
     options: &Options,
     warnings: &Warnings,
 ) -> Result<Summary> {
-    run(&mut inputs.into_iter(), backend, options, warnings)
+    // The work is in a function that is not generic, so that it is compiled as one with the library.
+    run(inputs.into_iter().collect(), backend, options, warnings)
 }
 
 fn run(
-    inputs: &mut dyn Iterator<Item = Input>,
+    inputs: Vec<Input>,
     backend: &mut dyn Backend,
     options: &Options,
     warnings: &Warnings,
@@ -77,8 +78,7 @@ fn run(
     let summary = backend::beside(&mut arranger, options.thread_count(), |backend| {
         let interpreter = interpret::Interpreter::new(options, backend, warnings);
         let mut makeup = makeup::Makeup::new(interpreter, &options.makeup, warnings);
-        let cut = match inputs.map(|input| reader::read(input, &mut makeup)).collect::<Result<()>>()
-        {
+        let cut = match inputs.into_iter().try_for_each(|input| reader::read(input, &mut makeup)) {
             Err(error) if error.kind() != ErrorKind::Truncated => return Err(error),
             read => read.err(),
         };

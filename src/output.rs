@@ -1,9 +1,10 @@
 //! Where output goes. A file is written under another name and renamed when it is whole.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
@@ -41,6 +42,19 @@ impl Pattern {
     }
 }
 
+/// The passing names of all files that are being written, or none once they have been removed.
+static UNFINISHED: Mutex<Option<BTreeSet<PathBuf>>> = Mutex::new(Some(BTreeSet::new()));
+
+fn unfinished() -> MutexGuard<'static, Option<BTreeSet<PathBuf>>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every file that is still being written, and lets no other be started.
+/// A program that is interrupted calls this before it exits.
+pub fn remove_unfinished() {
+    unfinished().take().into_iter().flatten().for_each(|path| drop(fs::remove_file(path)));
+}
+
 /// A file that is being written. If it is dropped, what was at its name is untouched.
 pub(crate) struct Draft {
     /// The file under its passing name. A device or a pipe is written directly, and has none.
@@ -63,7 +77,15 @@ impl Draft {
                     .parent()
                     .filter(|folder| !folder.as_os_str().is_empty())
                     .unwrap_or(Path::new("."));
-                let create = |path: &Path| File::options().write(true).create_new(true).open(path);
+                let create = |path: &Path| {
+                    let mut unfinished = unfinished();
+                    let names = unfinished
+                        .as_mut()
+                        .ok_or_else(|| io::Error::other("the run was interrupted"))?;
+                    File::options().write(true).create_new(true).open(path).inspect(|_| {
+                        names.insert(path.into());
+                    })
+                };
                 let (file, path) = tempfile::Builder::new()
                     .prefix(".tympan-")
                     .make_in(folder, create)
@@ -90,14 +112,26 @@ impl Draft {
         self.temporary.is_some() && self.name.exists()
     }
 
-    pub fn commit(self) -> Result<()> {
-        let Some(temporary) = self.temporary else { return Ok(()) };
+    pub fn commit(mut self) -> Result<()> {
+        let Some(temporary) = self.release() else { return Ok(()) };
         let failed = |cause| Error::io("write", &self.name, cause);
         let real = self.name.canonicalize().unwrap_or_else(|_| self.name.clone());
         if let Ok(old) = real.metadata() {
             fs::set_permissions(&temporary, old.permissions()).map_err(failed)?;
         }
         temporary.persist(&real).map_err(|error| failed(error.error))
+    }
+
+    fn release(&mut self) -> Option<TempPath> {
+        let temporary = self.temporary.take()?;
+        unfinished().as_mut().map(|names| names.remove(&*temporary));
+        Some(temporary)
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        self.release();
     }
 }
 

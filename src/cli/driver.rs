@@ -332,7 +332,14 @@ pub fn run(args: &DriverArgs, warnings: &Warnings) -> Result<()> {
         Some(path) if is_input(&path) => {
             return Err(usage(format!("{} is both an input and the output", path.display())));
         }
-        Some(path) => Output::File(path),
+        Some(path) => {
+            // Without a handler the run is only less tidy.
+            drop(ctrlc::set_handler(|| {
+                tympan::remove_unfinished();
+                std::process::exit(130);
+            }));
+            Output::File(path)
+        }
         None if encoding.format.is_binary() && io::stdout().is_terminal() => {
             let name = encoding.format.name();
             return Err(usage(format!(

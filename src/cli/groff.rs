@@ -89,6 +89,8 @@ pub fn run(args: GroffArgs) -> Result<ExitCode> {
         );
         command.env("GROFF_FONT_PATH", path.map_err(|cause| usage(cause.to_string()))?);
     }
+    // An interrupt ends groff, and this program then removes the kit and follows.
+    drop(ctrlc::set_handler(|| ()));
     let status = command.args(arguments.words()).status().map_err(|cause| match cause.kind() {
         io::ErrorKind::NotFound => Error::new(
             ErrorKind::Input,

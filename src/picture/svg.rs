@@ -22,8 +22,7 @@ const DEEPEST: usize = 64;
 /// `folder` is where the figure's own references are sought; none allows it none.
 pub fn read(bytes: &[u8], folder: Option<&FilePath>, request: &Request<'_>) -> Result<Picture> {
     let refused = Mutex::new(Vec::new());
-    let mut image_href = usvg::ImageHrefResolver::default();
-    image_href.resolve_string = Box::new(|name, _, _| {
+    let resolve_string: usvg::ImageHrefStringResolverFn<'_> = Box::new(|name, _, _| {
         let file =
             folder.map(|folder| folder.join(name)).filter(|file| request.files.confines(file));
         let data = file
@@ -38,6 +37,7 @@ pub fn read(bytes: &[u8], folder: Option<&FilePath>, request: &Request<'_>) -> R
     });
     let system = request.system_fonts;
     let fonts = usvg::FontdbResolver::new(move || fonts(system));
+    let image_href = usvg::ImageHrefResolver { resolve_string, ..Default::default() };
     let resolvers = usvg::Resolvers { image_href, font: &fonts };
     let tree = usvg::Tree::from_data(bytes, &usvg::Options::default(), &resolvers)
         .map_err(|cause| Error::input(format!("it is not good SVG ({cause})")))?;

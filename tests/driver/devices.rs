@@ -63,7 +63,10 @@ fn the_table_serves_until_the_text_is_newer() {
 fn each_file_is_looked_up_separately() {
     let folder = device();
     folder.write("over/devtoy/R", ROMAN.replace("44,", "10,")).write("in", STREAM);
-    assert!(folder.shell("GROFF_FONT_PATH=. tympan -F over in").quiet() == folder.shell("tympan -F over -F . in").quiet());
+    assert!(
+        folder.shell("GROFF_FONT_PATH=. tympan -F over in").quiet()
+            == folder.shell("tympan -F over -F . in").quiet()
+    );
     let mut options = folder.options();
     options.font_dirs.insert(0, folder.path("over"));
     at(glyphs(&run_with(STREAM, &options).pages[0])[1].1, 73.0, 72.0);

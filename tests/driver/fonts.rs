@@ -85,7 +85,7 @@ fn a_face_with_more_glyphs_than_one_font_holds_becomes_several() {
     let pdf =
         encode_with(groff(&format!("x font 1 X\n{body}")), &Encoding::default(), &folder.options());
     // The first font keeps 94 codes for ASCII, and so takes 160; the others take 254.
-assert_eq!(count(&pdf, "/Type1C"), 4);
+    assert_eq!(count(&pdf, "/Type1C"), 4);
     if have("pdftotext") {
         let text = folder.write("x.pdf", pdf).shell("pdftotext -raw x.pdf -").text();
         assert!(text.chars().filter(|c| !c.is_whitespace()).eq('\u{4E00}'..'\u{50BC}'));

@@ -203,7 +203,7 @@ pub fn available(found: bool, what: &str) -> bool {
     if !found {
         // The test harness hides what `eprintln!` says in a test that passes.
         let test = std::thread::current().name().unwrap_or_default().to_owned();
-        writeln!(std::io::stderr(), "skipped: {test} needs {what}").unwrap();
+        std::io::stderr().write_all(format!("skipped: {test} needs {what}\n").as_bytes()).unwrap();
     }
     found
 }

@@ -93,6 +93,27 @@ fn a_full_disk_is_an_error_and_a_closed_pipe_a_quiet_stop() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn an_interrupted_run_leaves_no_file_behind() {
+    use std::process::{Command, Stdio};
+    let folder = Folder::new();
+    let mut command = Command::new(TYMPAN);
+    let mut child = command
+        .args(["-o", "a.pdf"])
+        .current_dir(folder.path(""))
+        .stdin(Stdio::piped())
+        .spawn()
+        .unwrap();
+    // The open input keeps the run waiting.
+    let _input = child.stdin.take();
+    while folder.names().is_empty() && child.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+    folder.shell(&format!("kill -INT {}", child.id())).quiet();
+    assert_eq!((child.wait().unwrap().code(), folder.names().len()), (Some(130), 0));
+}
+
+#[test]
 fn a_document_copies_no_file_that_it_should_not() {
     let folder = figures();
     folder

@@ -204,6 +204,7 @@ impl Worker for Artist {
 
     fn work(&mut self, page: Page) -> Drawn {
         let mut hasher = rustc_hash::FxHasher::default();
+        self.as_text.hash(&mut hasher);
         fingerprint(&page.items, &mut hasher);
         let mark = format!("t{:0<6}", base36(hasher.finish() % 36_u64.pow(6)));
         let mut out = Vec::new();

@@ -1,4 +1,4 @@
-//! Text: each outline defined once and used, under clear text that can be selected and searched;
+//! Text: each outline defined once and used, over clear text that can be selected and searched;
 //! or plain text elements that name their fonts.
 
 use std::sync::Arc;
@@ -57,7 +57,7 @@ impl Drawing<'_> {
                     || text.face.cut.slanted
                     || text.face.program.is_symbolic())
         };
-        runs(line).filter(|text| !is_named(text)).for_each(|text| self.outlines(text));
+
         let Some(first) = runs(line).next() else { return };
         let (out, is_upright) = (&mut self.out, first.transform.is_shift());
         out.put(if as_text { "<text" } else { "<text fill-opacity=\"0\"" });
@@ -71,11 +71,16 @@ impl Drawing<'_> {
             if is_named(text) { named(out, text, left) } else { clear(out, text, left, as_text) }
         }
         out.put(" </text>\n");
+        // The outlines go on top, so that a selection's highlight does not hide them.
+        runs(line).filter(|text| !is_named(text)).for_each(|text| self.outlines(text));
     }
 
     fn outlines(&mut self, text: &Text) {
         let scale = text.size / text.face.units_per_em();
-        transform(self.out.put("<g"), Transform::scale(scale, -scale).then(text.transform));
+        transform(
+            self.out.put("<g pointer-events=\"none\""),
+            Transform::scale(scale, -scale).then(text.transform),
+        );
         if text.colour != Colour::BLACK {
             colour(&mut self.out, "fill", text.colour);
         }
