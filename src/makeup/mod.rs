@@ -260,16 +260,14 @@ impl<S: Sink> Sink for Makeup<S> {
 
     #[inline(always)]
     fn command(&mut self, command: Command<'_>, line: u64) -> Result<()> {
-        match &mut self.mode {
-            Mode::Pass { .. } if !matches!(command, Command::Device(_) | Command::Control(_)) => {
+        if let Mode::Pass { .. } = self.mode {
+            if !matches!(command, Command::Device(_) | Command::Control(_)) {
                 return self.sink.command(command, line);
             }
-            Mode::Galley(run) => {
-                if run.builder.cutter.quick(command, line) {
-                    return Ok(());
-                }
-            }
-            _ => {}
+        } else if let Mode::Galley(run) = &mut self.mode
+            && run.builder.cutter.quick(command, line)
+        {
+            return Ok(());
         }
         self.slow(command, line)
     }

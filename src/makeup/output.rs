@@ -1,6 +1,7 @@
 //! Turns a planned page into commands: step 4 of the paper's Algorithm 1.
 
 use std::ptr;
+use std::sync::Arc;
 
 use super::compose::{Composer, Content, Pile, Role};
 use super::galley::{Galley, Row, Rule, Tag, Title};
@@ -107,7 +108,12 @@ impl Printer<'_> {
                 }
             }
             let next = placed.get(at + 1).filter(|next| next.pile == one.pile);
-            if !rules.is_empty() && next.is_none_or(|next| next.row.vbox.rules.is_empty()) {
+            let table = |row: &Row| row.table.as_ref().map(Arc::as_ptr);
+            let goes_on = |next: &Placed<'_>| {
+                !next.row.vbox.rules.is_empty()
+                    || next.row.vbox.flat && table(next.row) == table(one.row)
+            };
+            if !rules.is_empty() && !next.is_some_and(goes_on) {
                 let open =
                     one.row.table.as_ref().is_some_and(|table| table.framed) && !one.row.vbox.flat;
                 self.rules(&std::mem::take(&mut rules), open)?;

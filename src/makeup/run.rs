@@ -146,7 +146,7 @@ impl Run {
         if page.start() != self.at || page.end() == self.at {
             return Err(lost());
         }
-        let Builder { galley, titles: [tops, bottoms], .. } = &mut self.builder;
+        let Builder { galley, titles: [tops, bottoms], synced, .. } = &mut self.builder;
         let page = &page.with_latest_parameters(galley);
         let placed = lay_out(galley, page, last)?;
         self.at = page.end();
@@ -157,7 +157,7 @@ impl Run {
         self.pages += 1;
         let titles = [tops.of_page(self.pages)?, bottoms.of_page(self.pages)?];
         let number = titles[0].as_ref().map_or(self.pages as i32, |title| title.number);
-        if (1..self.pages).contains(&tops.count) && page.layout.warn_short {
+        if (1..self.pages).contains(&tops.count) && (page.layout.warn_short || *synced) {
             desk.warnings
                 .warn(None, "there are more pages than titles, so the last title is used again");
         }
@@ -277,7 +277,11 @@ impl Marks {
             _ => None,
         });
         let first = marks.next().or_else(|| self.bottom.clone());
-        Self { top: self.bottom.clone(), bottom: marks.last().or_else(|| first.clone()), first }
+        Self {
+            top: self.bottom.clone(),
+            bottom: marks.next_back().or_else(|| first.clone()),
+            first,
+        }
     }
 }
 

@@ -21,8 +21,8 @@ const PAGES_AT_ONCE: usize = 100;
 ///
 /// `troff` formats the document with the extra arguments that it is given. It is called once,
 /// unless the contents or running heads need the final page numbers, or [`Options::variants`]
-/// wants other settings of the paragraphs. The first call has no extra arguments unless the method
-/// is [`Method::Off`], so troff's messages are best shown for that call alone.
+/// wants other settings of the paragraphs. Those calls have the argument `-rpm:space=N`, and
+/// troff's messages from them are not about the document as it will be printed.
 pub fn typeset(
     troff: &mut dyn FnMut(&[String]) -> Result<Input>,
     options: &Options,

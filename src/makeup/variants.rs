@@ -127,11 +127,11 @@ fn paragraphs(input: Input, options: &Options) -> Result<Vec<((u32, u32), Paragr
     let stream = builder.galley.stream();
     let (mut found, mut key) = (Vec::new(), (0, 0));
     for rows in stream.slice(0..stream.end()).chunk_by(|_, next| !next.opens) {
-        let syncs = rows.iter().flat_map(|row| &row.vbox.tags).filter_map(|tag| match tag {
+        let mut syncs = rows.iter().flat_map(|row| &row.vbox.tags).filter_map(|tag| match tag {
             Tag::Sync(sync) => Some((*sync, 0)),
             _ => None,
         });
-        key = syncs.last().unwrap_or((key.0, key.1 + 1));
+        key = syncs.next_back().unwrap_or((key.0, key.1 + 1));
         let plain = |(nth, row): (usize, &Row)| {
             let lines = row.vbox.slugs.iter().filter(|slug| !slug.rider).count();
             lines == 1
@@ -145,9 +145,12 @@ fn paragraphs(input: Input, options: &Options) -> Result<Vec<((u32, u32), Paragr
     Ok(found)
 }
 
-/// The variants of a document's paragraphs, with their costs.
+/// A cost, and the setting that has it.
+type Variant = (Len, Paragraph);
+
+/// The variants of a document's paragraphs.
 #[derive(Default)]
-pub struct Variants(FxHashMap<(u32, u32), Vec<(Len, Paragraph)>>);
+pub struct Variants(FxHashMap<(u32, u32), Vec<Variant>>);
 
 impl Variants {
     pub fn gather(
@@ -206,10 +209,8 @@ impl Variants {
                 .get(&key)
                 .filter(|others| others.iter().all(|(_, other)| other.text == own.text));
             if let Some((others, last)) = others.zip(own.rows.last()) {
-                let mut line = 0;
-                if let Some(slug) = last.vbox.slugs.iter().rfind(|slug| !slug.rider) {
-                    let _ = slug.tape.play(|_, at| Ok(line = at));
-                }
+                let slug = last.vbox.slugs.iter().rfind(|slug| !slug.rider);
+                let line = slug.map_or(0, |slug| slug.tape.last_line());
                 merger.due.push((line, last.clone(), others));
             }
         }
@@ -223,7 +224,7 @@ struct Merger<'v> {
     store: Store,
     file: Arc<str>,
     /// The line that ends a paragraph, its last row, and its variants; the nearest last.
-    due: Vec<(u64, Row, &'v [(Len, Paragraph)])>,
+    due: Vec<(u64, Row, &'v [Variant])>,
 }
 
 impl Sink for Merger<'_> {

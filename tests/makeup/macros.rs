@@ -142,6 +142,22 @@ fn a_table_breaks_between_rows_and_not_inside_one() {
 }
 
 #[test]
+fn each_part_of_a_boxed_table_has_a_whole_frame() {
+    if !have("groff") {
+        return;
+    }
+    let (made, _) = set(&format!(".TS H\nbox;\nl.\nhead\n.TH\n{}.TE\n", "row\n".repeat(16)));
+    assert_eq!(made.outcome.pages, 2);
+    for page in made.output.split("\np").skip(1) {
+        let rules = || page.lines().filter(|line| line.starts_with("Dl "));
+        assert_eq!(
+            [rules().filter(|rule| rule.starts_with("Dl 0 ")).count(), rules().count()],
+            [2, 4]
+        );
+    }
+}
+
+#[test]
 fn page_requests_speak_to_page_makeup() {
     if !have("groff") {
         return;

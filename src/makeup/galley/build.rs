@@ -24,6 +24,8 @@ pub struct Builder {
     pub rerun: Rerun,
     /// Whether troff's first page has begun.
     pub paged: bool,
+    /// Whether a `pm:at` has come, from macros that mean to title every page.
+    pub synced: bool,
     /// Whether any paragraph has variants.
     pub varied: bool,
     /// The height of the vboxes in the galley's stream, from its start.
@@ -87,6 +89,7 @@ impl Builder {
             titles: Default::default(),
             rerun: Rerun::No,
             paged: false,
+            synced: false,
             varied: false,
             settled: 0,
             most_columns: 1,
@@ -176,6 +179,7 @@ impl Builder {
             Directive::Sync(number) => Some(Tag::Sync(number)),
             _ => None,
         };
+        self.synced |= matches!(tag, Some(Tag::Sync(_)));
         self.carrier |= self.cutter.in_line() && !self.cutter.unmarked;
         if tag.is_none() && self.cutter.inked() {
             if !self.cutter.unmarked {

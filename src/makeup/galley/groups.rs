@@ -242,7 +242,8 @@ impl Builder {
             lines.get(TABLE_ROWS..(lines.len() + 1).saturating_sub(TABLE_ROWS)).unwrap_or_default();
         let framed = rows[first..].first().zip(rows.last()).is_some_and(|(top, bottom)| {
             let edges = bottom.vbox.across.iter().flat_map(|across| [across.from, across.to]);
-            let met = edges.filter(|&h| bottom.vbox.rules.iter().any(|rule| rule.h == h));
+            let upright = || rows[first..].iter().flat_map(|row| &row.vbox.rules);
+            let met = edges.filter(|&h| upright().any(|rule| rule.h == h));
             top.vbox.flat && bottom.vbox.flat && met.count() == 2
         });
         let whole = if framed && head.is_none() { page } else { page / 4 };

@@ -160,6 +160,16 @@ impl Tape {
         Ok(())
     }
 
+    /// The input line on which they end.
+    pub fn last_line(&self) -> u64 {
+        let mut last = self.line;
+        let _ = self.play(|_, line| {
+            last = line;
+            Ok(())
+        });
+        last
+    }
+
     /// Shows each command to `see`.
     pub fn scan(&self, mut see: impl FnMut(Command<'_>)) {
         // Only a command that no reader could have made fails to read back, and the
