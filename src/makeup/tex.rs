@@ -22,7 +22,7 @@ pub fn fill(frame: Frame<'_>, from: Cursor) -> Column {
     page.build();
     match page.best.take() {
         Some(best) => Column { trace: page.trace, ..best },
-        // Where TeX would ship an overfull page, or one with no text, PM's rules do better.
+        // Where TeX would ship an overfull page, or has no text to go on with, PM's rules serve.
         None => Column { trace: page.trace, ..pm::fill(frame, from) },
     }
 }
@@ -90,15 +90,19 @@ impl<'g> CurrentPage<'g> {
             format!("%% goal height={}, max depth={depth}", page.points(page.goal))
         });
         self.contribute_insertions();
-        if first.flush && frame.any_due(self.at) {
+        // TeX would hold a figure over for ever if its space made it taller than a page.
+        let stuck = frame.fresh
+            && self.at == self.from
+            && frame.due(self.at, FIGURES).is_some_and(|row| !frame.spans(row));
+        if stuck || first.flush && frame.any_due(self.at) {
+            return;
+        }
+        // The topskip glue is a legal break if insertions come before it.
+        if self.inserts.iter().any(|class| class.begun) && self.try_break(0, false) {
             return;
         }
         let ascent = first.opening() - first.vbox.depth;
         self.top = (frame.layout.top_skip - ascent).max(0);
-        // The topskip glue is a legal break if insertions come before it, though never a useful one.
-        if self.inserts.iter().any(|class| class.begun) && self.try_break(0, false) {
-            return;
-        }
         self.total += self.top;
         self.add_box(ascent, first.vbox.depth);
         loop {
@@ -159,7 +163,7 @@ impl<'g> CurrentPage<'g> {
             self.least_cost = cost;
             let (top, hang) = (self.top, self.depth + self.uncharged);
             let column = Column { to: self.at, ragged, top, hang, ..Column::empty(self.from) };
-            self.best = Some(column).filter(|_| self.at[STREAM] > self.from[STREAM]);
+            self.best = Some(column).filter(|_| self.at != self.from);
         }
         (self.total, self.depth, self.stretch) = saved;
         cost == AWFUL_BAD || penalty <= FORCED

@@ -73,11 +73,13 @@ fn random_book(seed: u64) -> Book {
     Book { height: random.between(4, 6) * LINE, paragraphs, figures, options }
 }
 
+/// Section 108 of TeX.
 fn badness(needed: i64, available: i64) -> i64 {
     match (needed, available) {
         (0, _) => 0,
         (_, 0) => 10_000,
-        _ => (((needed * 297 / available).pow(3) + 0x2_0000) / 0x4_0000).min(10_000),
+        _ if needed * 297 / available > 1290 => 10_000,
+        _ => ((needed * 297 / available).pow(3) + 0x2_0000) / 0x4_0000,
     }
 }
 

@@ -185,3 +185,10 @@ fn only_the_highest_order_of_stretch_gives() {
     let made = galley.line("e").by(Tex);
     assert_eq!(["b", "c", "d"].map(|word| made.word(word).v - TOP), [240, 360 + 200, 480 + 600]);
 }
+
+#[test]
+fn a_figure_that_fills_a_page_is_not_held_to_the_end() {
+    let mut galley = Galley::new(3);
+    galley.line("a").x("UF 720").x("SP 60").boxed("F", 3 * LINE, 0).x("END").lines("b", 8);
+    assert_eq!(galley.by(Tex).word("F").page, 1);
+}
