@@ -10,7 +10,7 @@ use super::{FORCED, Galley, Layout, Row, STREAM, TIED, Tag, Titles, VBox};
 use crate::error::{Error, Place, Result, Warnings, quoted};
 use crate::makeup::glue::{Gap, Glue, Len};
 use crate::makeup::protocol::{self, Directive, Rerun};
-use crate::makeup::slug::{Cut, Cutter, Picture};
+use crate::makeup::slug::Cutter;
 use crate::makeup::{Method, Options};
 use crate::reader::Command;
 use crate::text::decode;
@@ -45,12 +45,12 @@ pub struct Builder {
     pub(super) low: Len,
     pub(super) previous: Len,
     /// Whether the space that comes next belongs to a picture above it.
-    picture_above: bool,
-    hyphenated: bool,
+    pub(super) picture_above: bool,
+    pub(super) hyphenated: bool,
     /// Commands from within the current line, which take effect after it.
-    deferred: Vec<Vec<u8>>,
+    pub(super) deferred: Vec<Vec<u8>>,
     /// Whether the current line is there only to carry commands.
-    carrier: bool,
+    pub(super) carrier: bool,
     /// Whether the last command opened a float, so that another adds goals to it.
     pub(super) adding_goals: bool,
     new_band: bool,
@@ -169,7 +169,7 @@ impl Builder {
         self.stack.floor = self.stack.rows.len();
     }
 
-    fn control(&mut self, control: &[u8]) -> Result<()> {
+    pub(super) fn control(&mut self, control: &[u8]) -> Result<()> {
         let directive = Directive::parse(control)?;
         let tag = match directive {
             Directive::Message(text) => Some(Tag::Message(text.into())),
@@ -326,127 +326,6 @@ impl Builder {
         self.stack.end_lines();
         self.hyphenated = false;
         self.anchor_floats();
-    }
-
-    /// Accounts for the space that troff left down to `v`.
-    fn reach(&mut self, v: Len) {
-        let space = v - self.low;
-        if take(&mut self.picture_above)
-            && space > 0
-            && let Some(row) = self.stack.rows.last_mut()
-        {
-            Arc::make_mut(&mut row.vbox).height += space;
-            if self.stack.need > 0 {
-                self.stack.need = (self.stack.need - space).max(0);
-            }
-        } else if space > 0 {
-            // Space that the author put at the top of a page, or reserved in a group, must
-            // not vanish there.
-            let at_top = self.groups.is_empty() && (self.stack.pending.eject || !self.stack.begun);
-            let reserved = !self.groups.is_empty() && space > self.galley.layout.per_inch / 3;
-            if at_top || reserved {
-                let carried =
-                    (take(&mut self.stack.pending.riders), take(&mut self.stack.pending.tags));
-                self.push(VBox { top: self.low, height: space, ..VBox::default() }, false);
-                (self.stack.pending.riders, self.stack.pending.tags) = carried;
-                self.stack.pending.riders.iter_mut().for_each(|rider| rider.origin += space);
-                self.stack.pending.penalty = at_top.then_some(TIED);
-            } else {
-                self.stack.pending.gap.kern += space;
-            }
-        }
-        (self.low, self.previous) = (self.low.max(v), v);
-    }
-
-    fn cut(&mut self, mut cut: Cut) -> Result<()> {
-        self.adding_goals = false;
-        if self.in_title() {
-            if !cut.blank {
-                self.stack.pending.riders.push(cut.slug);
-            }
-        } else if cut.slug.rider {
-            cut.slug.origin = self.low;
-            self.stack.pending.riders.push(cut.slug);
-        } else if self.carrier && cut.blank {
-            self.reach(cut.extent.exit - cut.extent.before);
-            self.restart(cut.extent.exit);
-        } else {
-            self.line_of_text(cut);
-        }
-        self.carrier = false;
-        let deferred = take(&mut self.deferred);
-        deferred.iter().try_for_each(|control| self.control(control))
-    }
-
-    fn line_of_text(&mut self, Cut { mut slug, mut extent, rule, .. }: Cut) {
-        let layout = &self.galley.layout;
-        let page = layout.height();
-        if extent.before == 0 && self.cutter.unmarked {
-            let step = extent.main - self.previous;
-            extent.before =
-                if (1..2 * layout.line()).contains(&step) { step } else { layout.line() };
-        }
-        let slack = (extent.before / 3).max(layout.per_inch / 18);
-        if let (Some((h, state)), Some(ink), Some(start)) = (rule, extent.drawn, self.table_start())
-            && ink.from < self.low
-            && ink.to <= self.low + slack
-            && self.stack.overlapped(ink.from).max(start) < self.stack.rows.len()
-        {
-            let first = self.stack.overlapped(ink.from).max(start);
-            self.floats += 1;
-            return self.stack.share_rule(first, self.floats, h, ink, &state);
-        }
-        let mut bounds = extent.bounds(self.previous, slack);
-        if extent.picture == Some(Picture::Above) {
-            bounds.top = bounds.top.min(self.low);
-        }
-        let mut merge_from = None;
-        if bounds.top >= self.low - slack {
-            self.reach(bounds.top);
-        } else if let Some(bottom) = self.stack.bottom() {
-            let first = self.stack.overlapped(bounds.top + slack);
-            match self.stack.rows.get(first) {
-                // It only eats into the space above it.
-                None => {
-                    self.low = bounds.top.max(bottom);
-                    self.stack.pending.gap = Gap::rigid(self.low - bottom);
-                }
-                Some(row) if bounds.bottom.max(bottom) - row.vbox.top <= page => {
-                    (merge_from, self.low) = (Some(first), bottom);
-                }
-                Some(_) => self.warn("lines overlap for more than a page, and may be parted"),
-            }
-        }
-        slug.origin = self.low;
-        let height = (bounds.bottom - self.low).max(0);
-        let vbox = VBox {
-            height,
-            depth: (bounds.bottom - bounds.baseline).min(height),
-            top: self.low,
-            across: extent.across,
-            slugs: vec![slug],
-            drawn: extent.drawn.is_some(),
-            flat: extent.text.is_none() && extent.drawn.is_some() && height <= slack,
-            ..VBox::default()
-        };
-        (self.low, self.previous) = (self.low + height, bounds.baseline + extent.after);
-        match merge_from {
-            Some(first) => {
-                self.serial += 1;
-                self.stack.merge(first, vbox, self.serial);
-            }
-            None => {
-                if self.galley.layout.line == 0 && self.groups.is_empty() && self.stack.lines > 0 {
-                    Arc::make_mut(&mut self.galley.layout).line = extent.before;
-                }
-                let counts = height > 0 && !vbox.flat;
-                self.push(vbox, counts);
-            }
-        }
-        self.picture_above = extent.picture == Some(Picture::Below);
-        self.hyphenated = extent.hyphenated;
-        self.anchor_floats();
-        self.settle_some();
     }
 
     pub(super) fn push(&mut self, vbox: VBox, counts: bool) {

@@ -7,6 +7,7 @@
 mod build;
 mod floats;
 mod groups;
+mod lines;
 mod stack;
 mod titles;
 
