@@ -9,7 +9,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     };
     let mut stream = opening.to_vec();
     for line in data.split(|&byte| byte == b'\n') {
-        stream.extend(if line.is_empty() { b"n0 0\np2\n".to_vec() } else { [b"x X ", line, b"\nca\nDl 50 10\n"].concat() });
+        stream.extend(if line.is_empty() {
+            b"n0 0\np2\n".to_vec()
+        } else {
+            [b"x X ", line, b"\nca\nDl 50 10\n"].concat()
+        });
     }
     stream.extend(b"x trailer\nx stop\n");
     tympan_fuzz::convert(&stream, tympan_fuzz::options());

@@ -25,6 +25,9 @@ pub struct DriverArgs {
     /// As --pages if it is digits, commas and dashes, and otherwise as --output
     #[arg(short = 'o', value_name = "LIST|FILE", allow_hyphen_values = true, action = ArgAction::Append)]
     either: Vec<String>,
+    /// Copy the input unchanged, for `tympan groff -Z`
+    #[arg(long, hide = true)]
+    intermediate: bool,
     #[command(flatten)]
     source: SourceArgs,
     #[command(flatten)]
@@ -316,6 +319,9 @@ pub fn inputs(files: &[PathBuf]) -> Vec<Input> {
 }
 
 pub fn run(args: &DriverArgs, warnings: &Warnings) -> Result<()> {
+    if args.intermediate {
+        return Ok(io::copy(&mut io::stdin(), &mut standard_output()).map(drop)?);
+    }
     if args.files.is_empty() && io::stdin().is_terminal() {
         super::say(super::Cli::command().render_usage());
         return Err(usage(

@@ -80,6 +80,11 @@ pub fn run(args: GroffArgs) -> Result<ExitCode> {
         own.into_iter()
             .chain([format!("--format={}", format.name())])
             .for_each(|option| arguments.add('P', option));
+        // With -Z or -z groff leaves out the wrapper too. The first is better done by the driver.
+        if arguments.take('Z') {
+            arguments.add('P', "--intermediate");
+        }
+        arguments.add('M', kit.path().join("tmac").to_string_lossy());
         let fonts = groff::lay_out(kit.path(), &env::current_exe()?)?;
         let others = env::var_os("GROFF_FONT_PATH").unwrap_or_default();
         let path = env::join_paths(

@@ -65,7 +65,7 @@ impl<'a> Member<'a> {
             return 0;
         }
         let offset = self.pool.len() as u32;
-        self.pool.extend(text.bytes().filter(|&byte| byte != 0).chain([0]));
+        self.pool.extend(text.bytes().chain([0]));
         offset
     }
 

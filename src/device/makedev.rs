@@ -3,13 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::compile::{self, DESC, DeviceField, Sources};
+use super::parse::SEPARATOR;
 use super::table::Table;
 use super::{TABLE, built_in, fault};
 use crate::error::{Error, Place, Result, quoted};
 use crate::files::read_text;
-
-/// The line that starts each file in a dump. No description can hold such a line.
-const SEPARATOR: &str = "#!file ";
 
 /// Compiles a device's folder, or a file that [`dump`] made, and returns the table.
 pub fn compile(source: &Path) -> Result<Vec<u8>> {
@@ -36,7 +34,9 @@ pub fn compile(source: &Path) -> Result<Vec<u8>> {
 fn split(dump: &str) -> (Sources, Vec<(String, usize)>) {
     let (mut sources, mut starts) = (Sources::new(), Vec::<(String, usize)>::new());
     for (index, line) in dump.lines().enumerate() {
-        if let Some(name) = line.strip_prefix(SEPARATOR).map(str::trim_ascii) {
+        if let Some(name) =
+            line.strip_prefix(SEPARATOR).map(str::trim_ascii).filter(|name| !name.contains('\0'))
+        {
             sources.insert(name.to_owned(), String::new());
             starts.push((name.to_owned(), index + 1));
         } else if let Some(text) = starts.last().and_then(|(name, _)| sources.get_mut(name)) {
@@ -74,7 +74,7 @@ pub fn dump(source: &Path, only: Option<&str>) -> Result<String> {
         }),
         None => Ok(table
             .names()
-            .map(|name| format!("{SEPARATOR}{name}\n{}", text(name).unwrap_or_default()))
+            .map(|name| format!("{SEPARATOR} {name}\n{}", text(name).unwrap_or_default()))
             .collect()),
     }
 }

@@ -7,6 +7,9 @@ use super::description::{
     DeviceDescription, Fault, FontDescription, Form, GlyphDescription, NO_CODE, UNNAMED,
 };
 
+/// What starts each file in a dump, before a blank and its name.
+pub const SEPARATOR: &str = "#!file";
+
 type Parsed<T> = Result<T, String>;
 
 /// Whether a file among a device's is a font description, by its first word.
@@ -19,7 +22,20 @@ pub fn is_font(text: &str) -> bool {
         .is_some_and(|word| OPENERS.split(' ').any(|opener| opener == word))
 }
 
+/// Refuses what a table could not hold, or its dump could not give back.
+fn check_characters(text: &str) -> Result<(), Fault> {
+    let found = [("\0", "a NUL byte"), (SEPARATOR, "the mark that divides a dump")];
+    match found.iter().find_map(|(part, what)| Some((text.find(part)?, what))) {
+        Some((at, what)) => Err(Fault {
+            line: text[..at].matches('\n').count() + 1,
+            cause: format!("the line has {what} in it"),
+        }),
+        None => Ok(()),
+    }
+}
+
 pub fn device(text: &str) -> Result<DeviceDescription<'_>, Fault> {
+    check_characters(text)?;
     let mut device = DeviceDescription { size_scale: 1, ..DeviceDescription::default() };
     let mut list = List::None;
     for (index, line) in text.lines().map(str::trim_ascii).enumerate() {
@@ -108,7 +124,8 @@ enum Section {
 
 /// Reads a font description. Without `whole`, what only a formatter needs is passed over.
 pub fn font(text: &str, whole: bool) -> Result<FontDescription<'_>, Fault> {
-    if text.starts_with("StartFontMetrics") {
+    check_characters(text)?;
+    if text.trim_ascii_start().starts_with("StartFontMetrics") {
         return adobe_metrics(text);
     }
     let (mut font, mut section) = (FontDescription::default(), Section::Header);
@@ -126,7 +143,7 @@ pub fn font(text: &str, whole: bool) -> Result<FontDescription<'_>, Fault> {
                 Ok(())
             }
             // One of 9base's fonts has lost its `charset` line.
-            (_, Section::Header) if font.form == Form::Classic && is_glyph_line(line) => {
+            (_, Section::Header) if font.form != Form::Groff && is_glyph_line(line) => {
                 section = Section::Charset;
                 glyph_line(&mut font, line.split_ascii_whitespace())
             }
@@ -176,12 +193,15 @@ fn header_line<'a>(font: &mut FontDescription<'a>, line: &'a str, whole: bool) -
         "fontname" => (font.postscript_name, font.form) = (value()?, classic),
         "internalname" => match value()? {
             number if number.parse::<u32>().is_ok() => font.form = classic,
-            name if font.form == Form::Groff => font.postscript_name = name,
+            name if font.postscript_name.is_empty() => font.postscript_name = name,
             _ => {}
         },
         "fontpath" => font.program = line[keyword.len()..].trim_ascii(),
         "encoding" => font.encoding = value()?,
         "special" => font.special = true,
+        _ if keyword.starts_with("StartFontMetrics") => {
+            return Err("StartFontMetrics must be the first line".to_owned());
+        }
         "spacewidth" => drop(number(value()?, "space width")?),
         _ if keyword.starts_with('#') => return Ok(()),
         _ => {}
@@ -217,7 +237,7 @@ fn glyph_line<'a>(font: &mut FontDescription<'a>, mut words: Words<'a>) -> Parse
         if font.glyphs.is_empty() {
             return Err(format!("'{name}' is an alias, but no glyph comes before it"));
         }
-    } else if metrics == "-" && words.clone().next().is_none() {
+    } else if metrics == "-" && font.form != Form::Neatroff && words.clone().next().is_none() {
         // Plan 9's troff reads this as a glyph of no width, and its font Jp has one.
         font.glyphs.push(GlyphDescription::default());
     } else {
@@ -284,14 +304,18 @@ fn adobe_metrics(text: &str) -> Result<FontDescription<'_>, Fault> {
             fields.find_map(|mut words| (words.next() == Some(key)).then(|| words.next()).flatten())
         };
         if line.starts_with("FontName") {
-            font.postscript_name = field("FontName").unwrap_or_default();
+            let name = field("FontName").filter(|name| name.parse::<u32>().is_err());
+            font.postscript_name = name.ok_or_else(|| Fault {
+                line: index + 1,
+                cause: "FontName needs a name".to_owned(),
+            })?;
             font.header = vec![format!("internalname {}", font.postscript_name)];
         } else if line.starts_with("C ") {
             let numeric = |key: &str| {
                 field(key).and_then(|word| word.parse::<f32>().ok()).map(|n| n.round() as i32)
             };
             let (Some(code), Some(width), Some(postscript_name)) =
-                (numeric("C"), numeric("WX"), field("N"))
+                (numeric("C"), numeric("WX"), field("N").filter(|&name| name != "--"))
             else {
                 return Err(Fault {
                     line: index + 1,

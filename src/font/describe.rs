@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use skrifa::MetadataProvider;
 
 use super::layout::{self, Kerning};
+use super::names::LIGATURES;
 use super::{Cut, Program, names};
 use crate::device::{FontDescription, GlyphDescription, UNNAMED};
 use crate::page::{Rect, Transform};
@@ -25,9 +26,6 @@ const CODES: [(i32, &str); 8] = [
 /// equations, rules and brackets keep their shapes whatever the text is set in.
 const SPECIAL: &str = "pl mi eq mu di +- no or ul ru br rn sr sqrt radicalex sqrtex an lt lk lb rt rk rb bv lc lf rc rf \
     sum product coproduct integral is ob eu \\_ \\' \\`";
-
-const LIGATURES: [(&str, char); 5] =
-    [("ff", 'ﬀ'), ("fi", 'ﬁ'), ("fl", 'ﬂ'), ("ffi", 'ﬃ'), ("ffl", 'ﬄ')];
 
 /// The space that italic corrections leave, in thousandths of an em.
 const BREATH: i32 = 50;

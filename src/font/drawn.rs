@@ -97,18 +97,7 @@ pub fn stand_in(c: char, letters: &Program) -> Option<(Path, f32)> {
         let hole = outer.clone().transformed(Transform::scale(-share, share).about(centre));
         Path([outer.0, hole.0].concat())
     };
-    let set = |parts: &[(char, f32, f32, f32)]| {
-        let (mut outline, mut x) = (Path::default(), 0.0);
-        for &(c, scale, rise, kern) in parts {
-            let (glyph, width) = letters.glyph(letters.by_char(c)?)?;
-            let scale = scale * 1000.0 / letters.units_per_em;
-            outline
-                .0
-                .extend(glyph.transformed(Transform([scale, 0.0, 0.0, scale, x + kern, rise])).0);
-            x += kern + width * scale;
-        }
-        Some((outline, x))
-    };
+    let set = |parts: &[Part]| set(parts, letters);
     let joined = |text: &str| {
         set(&text
             .chars()
@@ -135,6 +124,25 @@ pub fn stand_in(c: char, letters: &Program) -> Option<(Path, f32)> {
         }
         _ => None,
     }
+}
+
+/// A character, its scale, its rise, and the kern before it.
+type Part = (char, f32, f32, f32);
+
+fn set(parts: &[Part], letters: &Program) -> Option<(Path, f32)> {
+    let (mut outline, mut x) = (Path::default(), 0.0);
+    for &(c, scale, rise, kern) in parts {
+        let (glyph, width) = letters.glyph(letters.by_char(c)?)?;
+        let scale = scale * 1000.0 / letters.units_per_em;
+        outline.0.extend(glyph.transformed(Transform([scale, 0.0, 0.0, scale, x + kern, rise])).0);
+        x += kern + width * scale;
+    }
+    Some((outline, x))
+}
+
+/// One glyph for several characters, such as a letter and accents that Unicode does not compose.
+pub fn spelled(text: &str, letters: &Program) -> Option<(Path, f32)> {
+    set(&text.chars().map(|c| (c, 1.0, 0.0, 0.0)).collect::<Vec<_>>(), letters)
 }
 
 fn point((x, y): (f32, f32)) -> Point {

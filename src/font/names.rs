@@ -15,6 +15,9 @@ fn lines(table: &'static str) -> impl Iterator<Item = (char, &'static str)> {
     entries.flat_map(|(c, names)| names.split(' ').map(move |name| (c, name)))
 }
 
+pub const LIGATURES: [(&str, char); 5] =
+    [("ff", 'ﬀ'), ("fi", 'ﬁ'), ("fl", 'ﬂ'), ("ffi", 'ﬃ'), ("ffl", 'ﬄ')];
+
 type Names = LazyLock<FxHashMap<&'static str, char>>;
 
 const GLYPHS: &str = include_str!("../../font/glyphs");
@@ -43,6 +46,12 @@ pub fn from_values(values: &str) -> Option<String> {
 pub fn only_char(text: &str) -> Option<char> {
     let mut chars = text.chars();
     chars.next().filter(|_| chars.next().is_none())
+}
+
+/// The character for a text that is one, or is one of the ligatures that fonts have.
+pub fn one_glyph(text: &str) -> Option<char> {
+    only_char(text)
+        .or_else(|| LIGATURES.iter().find(|ligature| ligature.0 == text).map(|ligature| ligature.1))
 }
 
 /// The character that a groff name prints: `a`, `em`, `u0041_0328`, `char233`.

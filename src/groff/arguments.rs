@@ -53,6 +53,11 @@ impl Arguments {
             .filter_map(|option| option.1.as_deref())
     }
 
+    /// Takes out an option that has no value, and says whether it was there.
+    pub fn take(&mut self, letter: char) -> bool {
+        self.options.extract_if(.., |option| option.0 == letter).count() > 0
+    }
+
     pub(super) fn has(&self, letter: char) -> bool {
         self.options.iter().any(|option| option.0 == letter)
     }

@@ -4,6 +4,7 @@
 //! again with the missing characters added, at the widths of the glyphs that the driver will
 //! find for them. What was described already stays as it is, and no existing line moves.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -11,6 +12,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::device::{self, FontTable, GlyphDescription};
 use crate::error::{Result, Warnings};
+use crate::files::Files;
 use crate::font::describe::{is_greek, troff_names};
 use crate::font::{names, standard};
 use crate::interpret::Gauge;
@@ -33,8 +35,29 @@ pub struct Characters {
 }
 
 impl Characters {
+    /// Looks through a source, and the files that it includes by name. Whatever else troff meets
+    /// is learnt from its warnings.
+    pub fn scan(&mut self, source: &[u8], files: &Files) {
+        let (mut waiting, mut seen) = (vec![Cow::Borrowed(source)], BTreeSet::new());
+        while let Some(source) = waiting.pop() {
+            self.scan_text(&source);
+            for start in memchr::memmem::find_iter(&source, b".so ")
+                .filter(|&at| at == 0 || source[at - 1] == b'\n')
+            {
+                let name =
+                    source[start + 4..].split(|&byte| byte == b'\n').next().unwrap_or_default();
+                let path = files
+                    .find(&String::from_utf8_lossy(name.trim_ascii()))
+                    .ok()
+                    .filter(|path| seen.insert(path.clone()));
+                waiting
+                    .extend(path.and_then(|path| crate::files::read(&path).ok()).map(Cow::Owned));
+            }
+        }
+    }
+
     /// Takes note of each `\[uXXXX]`, which is how all but ASCII leaves preconv.
-    pub fn scan(&mut self, source: &[u8]) {
+    fn scan_text(&mut self, source: &[u8]) {
         let (mut seen, mut greek_until) = (BTreeSet::new(), None);
         for start in memchr::memmem::find_iter(source, b"\\[u") {
             let Some(length) = source[start..].iter().take(40).position(|&byte| byte == b']')
@@ -61,6 +84,10 @@ impl Characters {
         let Some(text) = names::from_groff(name) else { return };
         match names::only_char(&text.nfc().collect::<String>()) {
             Some(c) if c.is_ascii() || ('\u{A0}'..='\u{FF}').contains(&c) => {}
+            // troff knows a ligature that was typed as one by another name than the one that it makes itself.
+            Some('ﬀ'..='ﬄ') => {
+                self.names.insert(name.to_owned());
+            }
             Some(c) => self.names.extend(troff_names(c)),
             None => {
                 self.names.insert(name.to_owned());

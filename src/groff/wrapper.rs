@@ -12,6 +12,7 @@ use super::characters::Characters;
 use crate::device::path::user_fonts;
 use crate::error::{Error, Result};
 use crate::files::Files;
+use crate::interpret::file_name;
 use crate::options::Options;
 use crate::output::write_file;
 use crate::page::Size;
@@ -61,11 +62,19 @@ pub fn wrap(
     arguments.add('m', "tympan");
 
     let mut characters = Characters::default();
-    arguments
-        .files
-        .iter()
-        .filter_map(|file| crate::files::read(file.as_ref()).ok())
-        .for_each(|source| characters.scan(&source));
+    for (number, file) in arguments.files.iter_mut().enumerate().filter(|(_, file)| *file != "-") {
+        // A pipe can be read only once. troff is left to report a file that cannot be read at all.
+        if fs::metadata(&file).is_ok_and(|facts| !facts.is_file() && !facts.is_dir()) {
+            let copy = folder.path().join(format!("source-{number}"));
+            let text = fs::read(&file).map_err(|cause| Error::io("read", file.as_ref(), cause))?;
+            write_file(
+                &copy,
+                &[format!(".lf 1 {}\n", file.display()).into_bytes(), text].concat(),
+            )?;
+            *file = copy.into();
+        }
+        characters.scan(&crate::files::read(file.as_ref()).unwrap_or_default(), &files);
+    }
     let mut source = Vec::new();
     if !arguments.has('v')
         && (arguments.files.is_empty()
@@ -73,7 +82,7 @@ pub fn wrap(
             || arguments.files.iter().any(|file| file == "-"))
     {
         io::stdin().read_to_end(&mut source)?;
-        characters.scan(&source);
+        characters.scan(&source, &files);
     }
     write_file(&folder.path().join("source"), &for_device(source, &named, device))?;
 
@@ -178,8 +187,11 @@ impl Troff<'_> {
         if let Some(name) = line.strip_prefix(MEASURE) {
             let name = crate::text::decode(name.trim_ascii()).into_owned();
             // The driver reports a picture that cannot be read.
-            let size =
-                self.files.find(&name).and_then(|path| picture::measure(&path, &self.files)).ok();
+            let size = self
+                .files
+                .find(&file_name(&name))
+                .and_then(|path| picture::measure(&path, &self.files))
+                .ok();
             self.sizes.insert(name, size);
             return true;
         }

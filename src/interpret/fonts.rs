@@ -14,6 +14,7 @@ use crate::files::Files;
 use crate::font::download::{self, Download};
 use crate::font::{Catalogue, Class, Cut, Face, Program, Style, standard};
 use crate::options::Options;
+use crate::page::Letters;
 use crate::text::decode;
 
 /// The most font positions, and the most fonts, in one document.
@@ -392,8 +393,12 @@ impl<'a> Fonts<'a> {
     /// The same glyph, turned left for right.
     pub fn mirrored(&mut self, sort: Sort) -> Sort {
         let Some(face) = self.faces.get(sort.face as usize).cloned() else { return sort };
+        // groff makes its left hand of the right one.
+        let letters =
+            if sort.letters.as_str() == "☞" { Letters::new("☜") } else { sort.letters };
         Sort {
             face: self.face(&face.program, Cut { mirrored: !face.cut.mirrored, ..face.cut }),
+            letters,
             ..sort
         }
     }

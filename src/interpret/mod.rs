@@ -16,6 +16,7 @@ mod text;
 use std::path::Path;
 use std::sync::Arc;
 
+pub(crate) use controls::strings::file_name;
 pub use dialect::Dialect;
 pub(crate) use gauge::Gauge;
 pub use gauge::list_fonts;

@@ -1,5 +1,6 @@
 //! Starting and ending pages, their paper, and their order.
 
+use std::collections::BTreeMap;
 use std::mem::take;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
@@ -31,6 +32,8 @@ pub struct Sheet {
     pub items: Vec<Item>,
     pub rules: Vec<Rule>,
     pub annotations: Vec<Annotation>,
+    /// The printers' boxes that are for this page alone.
+    boxes: BTreeMap<&'static str, Rect>,
     /// How many steps of a slide have been made of it.
     pub steps: usize,
 }
@@ -52,7 +55,7 @@ pub struct Book {
     /// The paper that it was formatted for, which does not.
     pub formatted_for: Option<Size>,
     device_paper: Option<Option<Size>>,
-    pub boxes: Vec<(&'static str, Rect)>,
+    boxes: BTreeMap<&'static str, Rect>,
     pub label: Option<Label>,
 }
 
@@ -82,6 +85,20 @@ impl Book {
 
     pub fn name_page(&mut self, name: &str) {
         self.names.insert(name.to_owned(), self.current());
+    }
+
+    /// Moves the page in hand, and later ones, as [`Self::switch_to`] does.
+    pub fn move_to(&mut self, name: &str, after: bool) -> bool {
+        let page = self.current();
+        let Some(old) = self.order.iter().rposition(|&other| other == page) else {
+            return self.switch_to(name, after);
+        };
+        self.order.remove(old);
+        let found = self.switch_to(name, after);
+        let place = if found { self.insertion.unwrap_or(self.order.len()) } else { old };
+        self.order.insert(place, page);
+        self.insertion = self.insertion.map(|next| next + usize::from(found));
+        found
     }
 
     /// Makes later pages go before or after a named page. Returns whether there is such a page.
@@ -144,6 +161,11 @@ impl Interpreter<'_> {
 
     pub(super) fn is_marking(&self) -> bool {
         self.sheet.marks == Marks::Kept && self.controls.invisible == 0
+    }
+
+    /// Sets one of the printers' boxes, for this page or for later ones too.
+    pub(super) fn set_box(&mut self, name: &'static str, area: Rect, lasting: bool) {
+        if lasting { &mut self.book.boxes } else { &mut self.sheet.boxes }.insert(name, area);
     }
 
     /// The size of the page in hand.
@@ -217,7 +239,15 @@ impl Interpreter<'_> {
             label: self.book.label.clone(),
             landscape: self.options.landscape,
             transition,
-            boxes: self.book.boxes.clone(),
+            boxes: self
+                .book
+                .boxes
+                .iter()
+                .chain(&self.sheet.boxes)
+                .map(|(&name, &area)| (name, area))
+                .collect::<BTreeMap<_, _>>()
+                .into_iter()
+                .collect(),
             definitions: self.controls.postscript.definitions(),
         })
     }

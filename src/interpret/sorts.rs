@@ -333,7 +333,7 @@ impl Fonts<'_> {
         self.begin_using(font, need);
         let own = &self.loaded[font];
         let (program, cut, style) = (own.program.clone(), own.cut, own.style);
-        let c = wish.shows.as_deref().and_then(names::only_char);
+        let c = wish.shows.as_deref().and_then(names::one_glyph);
         if c.is_some_and(char::is_whitespace) {
             return Sort::blank(wish.width.unwrap_or(0));
         }
@@ -383,7 +383,19 @@ impl Fonts<'_> {
                 return self.cast_from(font, (&other, fitted), index, &wish);
             }
         }
-        let advice = if c.is_some() {
+        if let Some((text, last)) =
+            wish.shows.as_deref().and_then(|text| Some((text, text.chars().nth(1)?)))
+        {
+            let other = || {
+                self.catalogue
+                    .covering(last, style)
+                    .and_then(|(other, _)| drawn::spelled(text, &other))
+            };
+            if let Some(glyph) = drawn::spelled(text, &program).or_else(other) {
+                return self.cast_drawn(font, glyph, &wish);
+            }
+        }
+        let advice = if wish.shows.is_some() {
             "no font has it; install one that does"
         } else {
             "the name means nothing there"

@@ -96,6 +96,11 @@ impl Setter {
         self.end.is_none()
     }
 
+    /// The glyphs of a run, which has none of its own until it is sealed.
+    pub fn glyphs_of<'t>(&'t self, run: &'t Text) -> &'t [Glyph] {
+        if run.glyphs.is_empty() { &self.glyphs[run.glyphs.range.clone()] } else { &run.glyphs }
+    }
+
     /// Hands the runs so far their glyphs, so that they can be sent.
     pub fn seal(&mut self) {
         if !self.glyphs.is_empty() {

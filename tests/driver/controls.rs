@@ -253,3 +253,49 @@ fn an_unknown_or_malformed_control_is_reported_and_passed_over() {
         "in:12: warning: the device control 'pdf: markstart' is passed over: it needs 3 numbers",
     );
 }
+
+#[test]
+fn the_page_hook_runs_from_the_page_that_defines_it_with_y_upward() {
+    let stream = groff(
+        "x X papersize=2i,2i\nx X ps: def /BPhook { gsave 10 20 30 40 rectfill grestore } def\np2",
+    );
+    for page in run(&stream).pages {
+        near(&sides(page.ink().unwrap()), &[10.0, 84.0, 40.0, 124.0], 0.001);
+    }
+    if have("gs") {
+        let ran = Folder::new()
+            .write("a.ps", encode(&stream, Format::PostScript))
+            .shell("gs -q -sDEVICE=bbox -o - a.ps");
+        assert_eq!(count(ran.err, "%%BoundingBox: 9 19 41 61"), 2);
+    }
+}
+
+#[test]
+fn pieces_that_share_operands_or_need_a_distiller_reach_postscript_whole() {
+    let stream = groff(&format!(
+        "x X ps: exec currentpoint\ntab\nx X ps: exec PL RES pop pop lineto stroke\n{}",
+        mark("/Label (x) /PAGELABEL")
+    ));
+    let ps = encode(&stream, Format::PostScript);
+    ["\ncurrentpoint\n", "\n[/Label (x) /PAGELABEL pdfmark\n"]
+        .iter()
+        .for_each(|part| has(&ps, part));
+    if have("gs") {
+        Folder::new().write("a.ps", ps).shell("gs -q -sDEVICE=nullpage -o - a.ps").quiet();
+    }
+}
+
+#[test]
+fn pdfmarks_set_boxes_and_the_opening_view() {
+    let marks = [
+        mark("/CropBox [10 20 600 700] /PAGES"),
+        mark("/TrimBox [0 0 9 9] /PAGE"),
+        mark("/Page 2 /View [/Fit] /DOCVIEW"),
+    ];
+    let run = run(&groff(&(marks.concat() + "p2")));
+    assert_eq!(run.pages.iter().map(|page| page.boxes.len()).collect::<Vec<_>>(), [2, 1]);
+    assert_eq!(sides(run.pages[1].boxes[0].1), [10.0, 92.0, 600.0, 772.0]);
+    let Value::Dictionary(action) = &run.document.view[0].1 else { panic!() };
+    let Value::Text(name) = &action[1].1 else { panic!() };
+    assert_eq!(run.document.anchor(name).unwrap().page, 1);
+}

@@ -153,6 +153,12 @@ fn faults_in_descriptions_name_file_line_and_cause() {
         ),
         ("R", "nonsense\n".to_owned(), "devtoy/R:1: error: there is no 'charset' section"),
         (
+            "R",
+            "StartFontMetrics 4.1\nFontName 97\n".to_owned(),
+            "devtoy/R:2: error: FontName needs a name",
+        ),
+        ("R", ROMAN.replace("sh\t", "s\0h\t"), "devtoy/R:9: error: the line has a NUL byte in it"),
+        (
             "DESC",
             DESC.replace("res 720", "res 0"),
             "devtoy/DESC:2: error: 'res' needs a whole number above 0",

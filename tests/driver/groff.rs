@@ -219,3 +219,60 @@ fn the_manual_sets_without_a_warning() {
         );
     }
 }
+
+#[test]
+fn pending_floats_stay_behind_when_the_contents_come_first() {
+    if ready() {
+        let folder = Folder::new();
+        folder.write("a", ".LP\n.XS\nEntry\n.XE\nbody\n.sp 5i\n.KF\nfloat\n.sp 6i\n.KE\n.TC\n");
+        let text = folder.shell("tympan groff --toc-first -ms a | pdftotext - -").text();
+        assert!(["Contents", "body", "float"].map(|word| text.find(word).unwrap()).is_sorted());
+    }
+}
+
+#[test]
+fn a_heading_may_be_on_the_next_line_or_be_made_by_macros() {
+    if ready() {
+        let folder = Folder::new();
+        folder
+            .write("a.1", ".TH A\\-B 1\n.SH\nTHE NAME\nx\n.SS \\-\\-long\ny\n")
+            .shell("tympan groff -man a.1 > a.pdf")
+            .quiet();
+        assert_eq!(titles(&folder, "a.pdf"), ["A-B(1) 1", "-THE NAME 1", "----long 1"]);
+    }
+}
+
+#[test]
+fn sources_may_be_pipes_and_characters_need_no_warning_to_be_found() {
+    if ready() && have_font(DEJAVU) {
+        let folder = crate::pictures::figures();
+        folder
+            .write("a", "ﬁne\n.so b\n.PDFPIC é.png\n")
+            .write("b", "\\[u0416] \\[u0078_0301]\n")
+            .write("é.png", folder.read("f.png"));
+        let text =
+            folder.shell("preconv -eutf8 a | tympan groff /dev/stdin | pdftotext - -").text();
+        assert_eq!(text.trim(), "fine Ж x\u{301}");
+        has(folder.shell("tympan groff -Z b").text(), "\nCu0416\n");
+        has(folder.shell("echo .so b | tympan groff -Wchar | pdftotext - -").text(), "Ж");
+    }
+}
+
+#[test]
+fn pdfmark_and_pdfroff_work_as_before() {
+    if ready() && have("pdfroff") {
+        let folder = Folder::new();
+        folder.write("a.mom", ".PRINTSTYLE TYPESET\n.START\nhello\n");
+        has(folder.shell("tympan groff -Tps -mpdfmark -mom a.mom").out, "(hello)");
+        let line =
+            folder.write("a.ms", ".NH\n.XN One\n.LP\ntext\n.TC\n").shell("tympan install").text();
+        let pages = |before: &str| {
+            folder
+                .shell(&format!(
+                    "{before}; pdfroff -mspdf a.ms 2>/dev/null | pdfinfo - | grep Pages"
+                ))
+                .text()
+        };
+        assert_eq!(pages(line.lines().last().unwrap()), pages("true"));
+    }
+}

@@ -242,7 +242,11 @@ impl Backend for PostScript {
             if one_paper.is_none() {
                 self.ask_for_paper(&mut out, page.paper);
             }
-            out.put("Tympan begin[").matrix(page.matrix).put("]BP\n%%EndPageSetup\n");
+            out.put("Tympan begin ")
+                .number(page.paper.height)
+                .put("[")
+                .matrix(page.matrix)
+                .put("]BP\n%%EndPageSetup\n");
             marks::links(
                 &mut out,
                 &document,
@@ -258,7 +262,8 @@ impl Backend for PostScript {
                 .seek(SeekFrom::Start(page.start))
                 .and_then(|_| spool.read_exact(&mut out[start..]))
                 .map_err(spool_failed)?;
-            self.out.write_all(out.put("EP end\n"))?;
+            // pdfroff takes out the pages that end in these words straight after their setup.
+            self.out.write_all(out.put("0 Cg EP\n"))?;
             out.clear();
         }
         out.put("%%Trailer\n");

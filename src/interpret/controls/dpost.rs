@@ -4,7 +4,6 @@ use super::pictures::{Source, scaled};
 use super::postscript::Driver;
 use super::{Interpreter, needs, number, numbers};
 use crate::error::Result;
-use crate::interpret::Dialect;
 use crate::page::{Colour, Fill, Item, Path, Rect, Size, Stroke, Transform};
 
 const COLOURS: [&str; 8] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
@@ -29,20 +28,18 @@ fn colour(text: &str) -> Option<Colour> {
 
 impl Interpreter<'_> {
     pub(super) fn dpost_control(&mut self, word: &str, rest: &str) -> Result<bool> {
-        let driver =
-            if self.dialect == Dialect::Neatroff { Driver::Neatpost } else { Driver::Dpost };
         match word {
-            "PS" | "PostScript" | "ExportPS" => self.run_postscript(rest, driver)?,
+            "PS" | "PostScript" | "ExportPS" => self.run_postscript(rest, Driver::Dpost)?,
             "SetColor" => self.set_color(rest)?,
             "BeginPath" => self.begin_path(),
             "DrawPath" => self.draw_path(rest)?,
             "BeginObject" => {
                 self.begin_path();
-                self.run_postscript(&format!("gsave {rest}"), driver)?;
+                self.run_postscript(&format!("gsave {rest}"), Driver::Dpost)?;
             }
             "EndObject" => {
                 self.pen.gathering = false;
-                self.run_postscript(&format!("{rest}\ngrestore newpath"), driver)?;
+                self.run_postscript(&format!("{rest}\ngrestore newpath"), Driver::Dpost)?;
             }
             "PI" | "PictureInclusion" => self.include_picture(rest)?,
             _ => return Ok(false),

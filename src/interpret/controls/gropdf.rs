@@ -36,23 +36,9 @@ impl Interpreter<'_> {
         Ok(true)
     }
 
-    /// `papersize=`, and the size that `tympan groff` passes on from `-dpaper`.
-    pub(super) fn paper_control(&mut self, word: &str, rest: &str) -> Result<bool> {
-        let size = |text: &str| {
-            Size::named(text)
-                .or_else(|| Size::measured(text))
-                .ok_or_else(|| needs("a paper's name, or WIDTH,LENGTH"))?
-                .checked()
-        };
-        match (word, first_word(rest)) {
-            ("papersize", _) => self.change_paper(size(rest)?)?,
-            ("tympan", ("paper", name)) => self.book.formatted_for = Some(size(name)?),
-            _ => return Ok(false),
-        }
-        Ok(true)
-    }
-
-    fn change_paper(&mut self, size: Size) -> Result<()> {
+    pub(super) fn change_paper(&mut self, text: &str) -> Result<()> {
+        let size = Size::named(text).or_else(|| Size::measured(text));
+        let size = size.ok_or_else(|| needs("a paper's name, or WIDTH,LENGTH"))?.checked()?;
         let old = self.paper()?.height;
         self.book.paper = Some(size);
         // In gropdf, earlier marks keep their height above the foot of the page. That misplaces

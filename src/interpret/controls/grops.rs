@@ -17,8 +17,8 @@ impl Interpreter<'_> {
             Some("file") => self.execute_file(rest),
             // mom's definitions underline by redefining parts of grops; `decorline` is built in.
             Some("def") if rest.contains("/decorline") => {}
-            Some("def") => self.define_postscript(rest),
-            Some("mdef") => self.define_postscript(first_word(rest).1),
+            Some("def") => self.define_postscript(rest)?,
+            Some("mdef") => self.define_postscript(first_word(rest).1)?,
             Some("import") => self.import(rest)?,
             Some("invis") => self.controls.invisible = self.controls.invisible.saturating_add(1),
             Some("endinvis") => {

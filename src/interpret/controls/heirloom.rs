@@ -36,10 +36,9 @@ impl Interpreter<'_> {
                     .into_iter()
                     .find(|name| name[..4] == word[..4])
                     .unwrap_or("CropBox");
-                self.book.boxes.retain(|other| other.0 != name);
-                self.book.boxes.push((name, Rect::new(x, y, x + width, y + height)));
+                self.set_box(name, Rect::new(x, y, x + width, y + height), true);
             }
-            "PSSetup" => self.define_postscript(rest),
+            "PSSetup" => self.define_postscript(rest)?,
             "PDFMark" => self.heirloom_mark(first, second)?,
             "Anchor" => {
                 let [y] = numbers(first.split(','))?.map(|units| self.points(units));

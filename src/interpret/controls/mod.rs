@@ -8,11 +8,12 @@ mod grops;
 mod heirloom;
 mod links;
 mod neatpost;
+mod own;
 mod pdfmark;
 mod pictures;
 mod postscript;
 mod slides;
-mod strings;
+pub mod strings;
 
 use super::Interpreter;
 use crate::error::{Error, ErrorKind, Result, quoted};
@@ -61,7 +62,7 @@ impl Interpreter<'_> {
         );
         let is_tagged = text[end..].starts_with(':');
         let kind = match word {
-            "ps" | "pdf" if is_tagged => format!("{word}: {}", first_word(rest).0),
+            "ps" | "pdf" | "tympan" if is_tagged => format!("{word}: {}", first_word(rest).0),
             _ => word.to_owned(),
         };
         if self.summary.controls.len() < 1000 || self.summary.controls.contains_key(&kind) {
@@ -74,13 +75,11 @@ impl Interpreter<'_> {
         let known = match word {
             "ps" if is_tagged => self.grops_control(first_word(rest).0, first_word(rest).1),
             "pdf" if is_tagged => self.gropdf_control(first_word(rest).0, first_word(rest).1),
+            "tympan" if is_tagged => self.own_control(first_word(rest).0, first_word(rest).1),
+            "papersize" => self.change_paper(rest).map(|()| true),
             _ => {
-                let families: [Family<'_>; 4] = [
-                    Self::paper_control,
-                    Self::dpost_control,
-                    Self::heirloom_control,
-                    Self::neatpost_control,
-                ];
+                let families: [Family<'_>; 3] =
+                    [Self::dpost_control, Self::heirloom_control, Self::neatpost_control];
                 families
                     .iter()
                     .map(|family| family(self, word, rest))

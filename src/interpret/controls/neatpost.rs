@@ -26,7 +26,7 @@ impl Interpreter<'_> {
             words.split_first().map_or(("", &[][..]), |(&first, others)| (first, others));
         let (at, others) = (self.here(), others.iter().copied());
         match word {
-            "ps" => self.run_postscript(rest, Driver::Neatpost)?,
+            "ps" => self.run_postscript(rest, Driver::Dpost)?,
             "rotate" => {
                 self.pen.state.transform = Transform::rotate(-numbers::<1>([first])?[0]).about(at)
             }

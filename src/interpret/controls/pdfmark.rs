@@ -6,7 +6,10 @@ use super::Interpreter;
 use super::postscript::Mark;
 use crate::error::{Result, quoted};
 use crate::interpret::navigation::Spot;
-use crate::page::{Entries, Point, Rect, Target, Value, View};
+use crate::page::{Entries, Point, Rect, Target, Transform, Value, View};
+
+/// The pdfmarks that tympan obeys itself.
+pub const KINDS: [&str; 8] = ["DOCINFO", "DOCVIEW", "DEST", "OUT", "ANN", "LNK", "PAGE", "PAGES"];
 
 const VIEW_KEYS: &str = "PageMode PageLayout ViewerPreferences Lang";
 const ANNOTATION_KEYS: &str =
@@ -33,6 +36,12 @@ fn whole(entries: &Entries, key: &str) -> Option<i32> {
     Some(get(entries, key)?.as_number()? as i32)
 }
 
+fn rect(entries: &Entries, key: &str) -> Option<Rect> {
+    let Value::Array(sides) = get(entries, key)? else { return None };
+    let [left, bottom, right, top] = sides.first_chunk()?.each_ref().map(Value::as_number);
+    Some(Rect::new(left?, bottom?, right?, top?))
+}
+
 /// pdfmark.tmac gives each bookmark the number of its children in the place of a level.
 #[derive(Default)]
 pub struct Children(Vec<u32>);
@@ -56,7 +65,26 @@ impl Interpreter<'_> {
                         .inform(key, value.as_str().unwrap_or_default().trim().to_owned());
                 }
             }
+            "PAGE" | "PAGES" => {
+                let height = self.paper()?.height;
+                for (key, _) in &entries {
+                    let name = ["CropBox", "TrimBox", "BleedBox", "ArtBox"]
+                        .into_iter()
+                        .find(|name| name == key);
+                    let (Some(name), Some(area)) = (name, rect(&entries, key)) else {
+                        return Err(super::needs("only boxes, such as /CropBox, in its pdfmark"));
+                    };
+                    self.set_box(name, area.transformed(Transform::flip(height)), kind == "PAGES");
+                }
+            }
             "DOCVIEW" => {
+                if let Target::Anchor(name) = self.target(&entries)? {
+                    let action = vec![
+                        ("S".to_owned(), Value::name("GoTo")),
+                        ("D".to_owned(), Value::Text(name.into())),
+                    ];
+                    self.navigation.set_view("OpenAction", Value::Dictionary(action), false);
+                }
                 for (key, value) in
                     entries.into_iter().filter(|entry| entry.0 != "Page" && entry.0 != "View")
                 {
@@ -92,17 +120,10 @@ impl Interpreter<'_> {
                 );
             }
             "ANN" | "LNK" => {
-                let sides: Vec<f32> = match get(&entries, "Rect") {
-                    Some(Value::Array(sides)) => {
-                        sides.iter().filter_map(Value::as_number).collect()
-                    }
-                    _ => Vec::new(),
-                };
-                let &[left, bottom, right, top] = &sides[..] else {
-                    return Err(super::needs("a /Rect of four numbers in its pdfmark"));
-                };
+                let area = rect(&entries, "Rect")
+                    .ok_or_else(|| super::needs("a /Rect of four numbers in its pdfmark"))?;
                 let (target, entries) = self.annotation(entries)?;
-                self.annotate(Rect::new(left, bottom, right, top), target, entries);
+                self.annotate(area, target, entries);
             }
             _ => self
                 .warn(format!("the pdfmark {} is not supported, and is passed over", quoted(kind))),

@@ -55,25 +55,28 @@ impl Interpreter<'_> {
             files: &self.files,
             system_fonts: self.options.system_fonts,
         };
-        let picture =
-            match self.files.find(source.name).and_then(|path| picture::load(&path, &request)) {
-                Ok(picture) => Some(picture),
-                Err(error) if error.kind() == ErrorKind::Limit => {
-                    return Err(crate::Error::limit(format!(
-                        "the picture {}: {}",
-                        quoted(source.name),
-                        error.message()
-                    )));
-                }
-                Err(error) => {
-                    self.warn(format!(
-                        "a frame stands in for the picture {}: {}",
-                        quoted(source.name),
-                        error.message()
-                    ));
-                    None
-                }
-            };
+        let picture = match self
+            .files
+            .find(&super::strings::file_name(source.name))
+            .and_then(|path| picture::load(&path, &request))
+        {
+            Ok(picture) => Some(picture),
+            Err(error) if error.kind() == ErrorKind::Limit => {
+                return Err(crate::Error::limit(format!(
+                    "the picture {}: {}",
+                    quoted(source.name),
+                    error.message()
+                )));
+            }
+            Err(error) => {
+                self.warn(format!(
+                    "a frame stands in for the picture {}: {}",
+                    quoted(source.name),
+                    error.message()
+                ));
+                None
+            }
+        };
         for refused in picture.iter().flat_map(|picture| &picture.refused) {
             self.warn(format!(
                 "the picture {} may not load {}, which is not a picture in its folder or under -I",

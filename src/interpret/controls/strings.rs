@@ -28,6 +28,11 @@ pub fn plain(text: &str) -> String {
     }
 }
 
+/// The name of a file, in which preconv may have spelt characters as escapes.
+pub fn file_name(name: &str) -> String {
+    if name.contains('\\') { plain(name) } else { name.to_owned() }
+}
+
 /// Takes up to `count` characters off the front.
 fn take<'a>(rest: &mut &'a str, count: usize) -> &'a str {
     let taken;

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::scan::{DEEPEST, Object};
+use crate::interpret::controls::pdfmark::KINDS;
 use crate::interpret::graphics::{Pen, State};
 use crate::page::{Entries, Item, Transform, Value};
 
@@ -80,6 +81,16 @@ impl<'a> Machine<'a> {
             .steps
             .saturating_sub(program.iter().map(|object| 64 + weight(object)).sum());
         self.call(program).inspect_err(|_| self.memory.operands.clear())
+    }
+
+    /// Fails if the piece left operands for a later one, or made a pdfmark that only a distiller knows.
+    pub fn stands_alone(&mut self) -> Ran {
+        let is_known = |mark: &Mark| KINDS.contains(&mark.kind.as_str());
+        if std::mem::take(&mut self.memory.operands).is_empty() && self.marks.iter().all(is_known) {
+            Ok(())
+        } else {
+            Err(String::new())
+        }
     }
 
     fn call(&mut self, program: &[Object]) -> Ran {

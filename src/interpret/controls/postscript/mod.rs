@@ -25,10 +25,10 @@ use crate::page::{Entries, Item, Segment, Transform};
 pub enum Driver {
     /// Points from the top left corner, y down.
     Grops,
-    /// Device units from the top left corner, y up.
+    /// Points from the bottom left corner, y up, as grops has them when it runs `BPhook`.
+    Hook,
+    /// Device units from the top left corner, y up; neatpost's are the same.
     Dpost,
-    /// As dpost.
-    Neatpost,
 }
 
 /// The operators of groff's own macros. Pieces made of these alone are run here even when
@@ -63,18 +63,19 @@ impl Interpreter<'_> {
     }
 
     /// Adds to the definitions that every page starts with.
-    pub(super) fn define_postscript(&mut self, code: &str) {
+    pub(super) fn define_postscript(&mut self, code: &str) -> Result<()> {
         let passes = self.passes_postscript();
         let environment = &mut self.controls.postscript;
         if environment.definitions.len() + code.len() > MOST_DEFINITIONS {
-            return self.warn(format!(
-                "PostScript definitions past the limit of {} MiB are left out",
+            return Err(needs(&format!(
+                "to be within the limit of {} MiB of definitions",
                 MOST_DEFINITIONS >> 20
-            ));
+            )));
         }
         if passes {
             environment.definitions.extend([code, "\n"]);
         }
+        let had_hook = environment.memory.defines("BPhook");
         // A definition that the machine cannot make matters only if a piece then uses it.
         if let Ok(program) = scan::scan(code) {
             let mut machine = Machine::new(
@@ -86,12 +87,18 @@ impl Interpreter<'_> {
             machine.defining = true;
             drop(machine.run(&program));
         }
+        // grops moves definitions to the front, so a hook serves the page that defines it too.
+        if had_hook || self.need_page().is_err() { Ok(()) } else { self.run_hook() }
     }
 
     pub(super) fn begin_postscript(&mut self) -> Result<()> {
         self.controls.postscript.memory.turn_page();
+        self.run_hook()
+    }
+
+    fn run_hook(&mut self) -> Result<()> {
         if self.controls.postscript.memory.defines("BPhook") && !self.passes_postscript() {
-            self.run_postscript("BPhook", Driver::Grops)?;
+            self.run_postscript("BPhook", Driver::Hook)?;
         }
         Ok(())
     }
@@ -114,10 +121,10 @@ impl Interpreter<'_> {
 
     pub(super) fn run_postscript(&mut self, code: &str, driver: Driver) -> Result<()> {
         let unit = self.unit as f32;
-        let frame = if driver == Driver::Grops {
-            Transform::IDENTITY
-        } else {
-            Transform::scale(unit, -unit)
+        let frame = match driver {
+            Driver::Grops => Transform::IDENTITY,
+            Driver::Hook => Transform::flip(self.paper()?.height),
+            Driver::Dpost => Transform::scale(unit, -unit),
         };
         let program = scan::scan(code);
         let is_usual = |program: &Vec<Object>| {
@@ -138,18 +145,21 @@ impl Interpreter<'_> {
             self.pass_postscript(code, frame);
             return Ok(());
         }
-        let (at, width) = (self.here(), self.line_width()?);
+        let (at, width, passes) = (self.here(), self.line_width()?, self.passes_postscript());
         let mut machine =
             Machine::new(&mut self.controls.postscript.memory, &self.pen, frame, unit);
         machine.start_at((driver == Driver::Grops).then_some(at), width);
-        match program.and_then(|program| machine.run(&program)) {
+        match program
+            .and_then(|program| machine.run(&program))
+            .and_then(|()| if passes { machine.stands_alone() } else { Ok(()) })
+        {
             Ok(()) => {
                 let Machine { state, saved, items, marks, .. } = machine;
                 (self.pen.state, self.pen.saved) = (state, saved);
                 items.into_iter().for_each(|item| self.mark(item));
                 marks.into_iter().try_for_each(|mark| self.pdfmark(mark))?;
             }
-            Err(_) if self.passes_postscript() => self.pass_postscript(code, frame),
+            Err(_) if passes => self.pass_postscript(code, frame),
             Err(cause) => {
                 if self.sheet.marks != Marks::Skipped
                     && !std::mem::replace(&mut self.controls.postscript.complained, true)
