@@ -49,7 +49,7 @@ pub use error::{Error, ErrorKind, Place, Result, Warning, Warnings};
 pub use font::add as fonts;
 pub use interpret::{Dialect, FontUse, Summary, list_fonts};
 pub use options::Options;
-pub use output::{Output, remove_unfinished, write_file};
+pub use output::{Output, remove_unfinished, write_file, write_with};
 pub use reader::Input;
 
 use backend::Backend;

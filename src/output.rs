@@ -180,12 +180,17 @@ impl Drafts {
     }
 }
 
+/// Makes a file of what `write` writes, whole or not at all.
+pub fn write_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let (draft, mut file) = Draft::create(path)?;
+    write(&mut file)?;
+    draft.commit()
+}
+
 /// Writes a file whole or not at all, and makes its folder if need be.
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
     if let Some(folder) = path.parent() {
         fs::create_dir_all(folder).map_err(|cause| Error::io("make the folder", folder, cause))?;
     }
-    let (draft, mut file) = Draft::create(path)?;
-    file.write_all(bytes)?;
-    draft.commit()
+    write_with(path, |file| Ok(file.write_all(bytes)?))
 }

@@ -2,7 +2,7 @@
 
 use std::env;
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::process::{Command, ExitCode, ExitStatus};
 
@@ -125,8 +125,6 @@ pub fn wrap(called: &Path, arguments: &[OsString]) -> Result<ExitCode> {
     let options = translated
         .and_then(|words| Cli::try_parse_from(words).ok()?.driver.options().ok())
         .unwrap_or_default();
-    let ran = groff::wrap(root, &arguments[start], troff, &options)?;
-    io::stderr().write_all(&ran.stderr)?;
-    io::stdout().write_all(&ran.stdout)?;
-    Ok(exit_code(ran.status))
+    let (messages, out) = (&mut io::stderr(), &mut io::stdout().lock());
+    groff::wrap(root, &arguments[start], troff, &options, messages, out).map(exit_code)
 }

@@ -1,13 +1,12 @@
 //! `tympan pm`: page makeup alone, as a filter in front of any driver.
 
-use std::fs;
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, value_parser};
 use tympan::makeup::{Makeup, Options};
 use tympan::reader::{Writer, read};
-use tympan::{Error, Input, Result, Warnings};
+use tympan::{Result, Warnings};
 
 use super::makeup::MakeupArgs;
 
@@ -39,7 +38,7 @@ pub fn run(args: &PmArgs, warnings: &Warnings) -> Result<()> {
     options.left_share = options.left_share.or(args.dwb_left_share);
     options.warn_short |= args.dwb_warn_short;
     match args.output.as_deref().filter(|path| path.as_os_str() != "-") {
-        Some(path) => replace_with(path, |file| filter(args, &options, warnings, file)),
+        Some(path) => tympan::write_with(path, |file| filter(args, &options, warnings, file)),
         None => filter(args, &options, warnings, &mut io::stdout().lock()),
     }
 }
@@ -52,33 +51,10 @@ fn filter(
 ) -> Result<()> {
     let mut makeup =
         Makeup::new(Writer(BufWriter::with_capacity(64 << 10, out)), options, warnings);
-    let standard_input = args.files.is_empty().then(|| Input::file("-"));
-    for input in args.files.iter().map(Input::file).chain(standard_input) {
+    for input in super::driver::inputs(&args.files) {
         read(input, &mut makeup)?;
     }
     let (Writer(mut out), outcome) = makeup.finish()?;
     out.flush()?;
     args.makeup.deliver(&outcome)
-}
-
-/// Writes a file so that it is either whole or as it was.
-fn replace_with(path: &Path, write: impl FnOnce(&mut fs::File) -> Result<()>) -> Result<()> {
-    let failed = |error| Error::io("write", path, error);
-    let known = fs::metadata(path).ok();
-    // A device or a pipe cannot be replaced, and must not be.
-    if known.as_ref().is_some_and(|known| !known.is_file()) {
-        return write(&mut fs::File::create(path).map_err(failed)?);
-    }
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder =
-        target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Created as any file is, it gets the permissions that the user's umask gives.
-    let mut file = tempfile::Builder::new()
-        .make_in(folder, |name| fs::File::create_new(name))
-        .map_err(failed)?;
-    write(file.as_file_mut())?;
-    if let Some(known) = known {
-        file.as_file().set_permissions(known.permissions()).map_err(failed)?;
-    }
-    file.persist(&target).map(drop).map_err(|error| failed(error.error))
 }

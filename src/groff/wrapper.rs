@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io::{self, Read, Seek};
+use std::io::{self, BufRead, BufReader, BufWriter, IntoInnerError, Read, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus, Output, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 
 use super::Arguments;
 use super::characters::Characters;
@@ -27,104 +27,40 @@ const MOST_PASSES: usize = 4;
 
 /// Runs `troff` with the macros of the kit at `root`, on standard input if it reads that.
 ///
-/// Returns how the last pass ended, its output for the driver, and its messages.
+/// Its messages, those of the last pass only, go to `messages`, and then its output to `out`.
 pub fn wrap(
     root: &Path,
-    troff: &OsStr,
-    mut arguments: Arguments,
+    program: &OsStr,
+    arguments: Arguments,
     options: &Options,
-) -> Result<Output> {
-    let named = arguments.values('T').next_back().unwrap_or("ps").to_owned();
-    let device = if named == "ps" { "ps" } else { "pdf" };
-    let folder = tempfile::tempdir()?;
-    let mut options = options.clone();
-    options.font_dirs = arguments.values('F').map(PathBuf::from).collect();
-    let files = Files {
-        included: arguments.values('I').map(PathBuf::from).collect(),
-        safe: options.safe,
-        ..Files::default()
-    };
-    let paper = arguments
-        .values('d')
-        .filter_map(|string| string.strip_prefix("paper="))
-        .next_back()
-        .filter(|name| Size::named(name).is_some())
-        .map(str::to_owned);
+    messages: &mut dyn Write,
+    out: &mut dyn Write,
+) -> Result<ExitStatus> {
+    let paper = arguments.values('d').rev().find_map(|string| string.strip_prefix("paper="));
+    let paper = paper.filter(|name| Size::named(name).is_some()).map(str::to_owned);
     let makes_up = arguments.values('m').any(|package| package == "pm");
+    let folder = tempfile::tempdir()?;
+    let mut troff = Troff::new(root, program, arguments, options, folder.path())?;
+    let output = if makes_up { troff.typeset()? } else { troff.run(&[])? };
+    let (status, said) = troff.last.ok_or_else(|| Error::input("troff was never run"))?;
+    messages.write_all(&said)?;
 
-    let text = |path: &Path| path.to_string_lossy().into_owned();
-    arguments.replace('T', device);
-    arguments.add_first('F', text(folder.path()));
-    user_fonts().into_iter().for_each(|fonts| arguments.add('F', text(&fonts)));
-    [folder.path(), &root.join("tmac")]
-        .into_iter()
-        .for_each(|macros| arguments.add('M', text(macros)));
-    arguments.add('m', "tympan");
-
-    let mut characters = Characters::default();
-    for (number, file) in arguments.files.iter_mut().enumerate().filter(|(_, file)| *file != "-") {
-        // A pipe can be read only once. troff is left to report a file that cannot be read at all.
-        if fs::metadata(&file).is_ok_and(|facts| !facts.is_file() && !facts.is_dir()) {
-            let copy = folder.path().join(format!("source-{number}"));
-            let text = fs::read(&file).map_err(|cause| Error::io("read", file.as_ref(), cause))?;
-            write_file(
-                &copy,
-                &[format!(".lf 1 {}\n", file.display()).into_bytes(), text].concat(),
-            )?;
-            *file = copy.into();
-        }
-        characters.scan(&crate::files::read(file.as_ref()).unwrap_or_default(), &files);
+    let (mut output, mut opening) = (BufReader::new(output), Vec::new());
+    while !opening.ends_with(b"x init\n") && output.read_until(b'\n', &mut opening)? > 0 {}
+    let is_stream = opening.ends_with(b"x init\n");
+    out.write_all(&opening)?;
+    if let Some(name) = paper.filter(|_| is_stream) {
+        // troff does not pass -dpaper on.
+        writeln!(out, "x X tympan: paper {name}")?;
     }
-    let mut source = Vec::new();
-    if !arguments.has('v')
-        && (arguments.files.is_empty()
-            || arguments.has('i')
-            || arguments.files.iter().any(|file| file == "-"))
-    {
-        io::stdin().read_to_end(&mut source)?;
-        characters.scan(&source, &files);
-    }
-    write_file(&folder.path().join("source"), &for_device(source, &named, device))?;
-
-    let mut troff = Troff {
-        program: troff,
-        arguments,
-        device,
-        options,
-        files,
-        folder: folder.path(),
-        characters,
-        described: None,
-        sizes: BTreeMap::new(),
-        last: None,
-    };
-    let mut stream = Vec::new();
-    if makes_up {
-        let choices = troff.options.makeup.clone();
-        let mut pass =
-            |more: &[String]| troff.run(more).map(|output| Input::reader(Input::STDIN, output));
-        let written = makeup::typeset(&mut pass, &choices)
-            .and_then(|input| reader::read(input, &mut Writer(&mut stream)));
-        // If troff failed, its own messages say why, and the driver gets whatever it wrote.
-        if troff.last.as_ref().is_none_or(|last| last.0.success()) {
-            written?;
-        }
-    } else {
-        troff.run(&[])?.read_to_end(&mut stream)?;
-    }
-    let (status, messages) = troff.last.ok_or_else(|| Error::input("troff was never run"))?;
-
-    // troff does not pass -dpaper on.
-    let opening = memchr::memmem::find(&stream, b"x init\n").map(|at| at + 7);
-    if let (Some(name), Some(at)) = (paper, opening) {
-        stream.splice(at..at, format!("x X tympan: paper {name}\n").into_bytes());
-    }
+    io::copy(&mut output, out)?;
     // A troff that fails still ends its output neatly. Opening a run that never ends tells
     // the driver, which then leaves an existing file alone.
-    if !status.success() && opening.is_some() {
-        stream.extend(format!("x T {device}\n").bytes());
+    if is_stream && !status.success() {
+        writeln!(out, "x T {}", troff.device)?;
     }
-    Ok(Output { status, stdout: stream, stderr: messages })
+    out.flush()?;
+    Ok(status)
 }
 
 /// eqn writes a test of the device that it was told of, which is not the one that troff will have.
@@ -152,7 +88,93 @@ struct Troff<'a> {
     last: Option<(ExitStatus, Vec<u8>)>,
 }
 
-impl Troff<'_> {
+impl<'a> Troff<'a> {
+    fn new(
+        root: &Path,
+        program: &'a OsStr,
+        mut arguments: Arguments,
+        options: &Options,
+        folder: &'a Path,
+    ) -> Result<Self> {
+        let named = arguments.values('T').next_back().unwrap_or("ps").to_owned();
+        let device = if named == "ps" { "ps" } else { "pdf" };
+        let font_dirs = arguments.values('F').map(PathBuf::from).collect();
+        let included = arguments.values('I').map(PathBuf::from).collect();
+        let files = Files { included, safe: options.safe, ..Files::default() };
+
+        arguments.replace('T', device);
+        arguments.add_first('F', folder.to_string_lossy());
+        user_fonts().into_iter().for_each(|fonts| arguments.add('F', fonts.to_string_lossy()));
+        arguments.add('M', folder.to_string_lossy());
+        arguments.add('M', root.join("tmac").to_string_lossy());
+        arguments.add('m', "tympan");
+
+        let options = Options { font_dirs, ..options.clone() };
+        let (characters, sizes) = Default::default();
+        let mut troff = Self {
+            program,
+            arguments,
+            device,
+            options,
+            files,
+            folder,
+            characters,
+            described: None,
+            sizes,
+            last: None,
+        };
+        troff.keep_sources(&named).map(|()| troff)
+    }
+
+    /// Looks through the sources, and saves those that can be read only once.
+    fn keep_sources(&mut self, named_device: &str) -> Result<()> {
+        let Self { arguments, characters, files, .. } = self;
+        for (number, file) in
+            arguments.files.iter_mut().enumerate().filter(|(_, file)| *file != "-")
+        {
+            // troff is left to report a file that cannot be read at all.
+            if fs::metadata(&file).is_ok_and(|facts| !facts.is_file() && !facts.is_dir()) {
+                let copy = self.folder.join(format!("source-{number}"));
+                let text =
+                    fs::read(&file).map_err(|cause| Error::io("read", file.as_ref(), cause))?;
+                let name = format!(".lf 1 {}\n", file.display());
+                write_file(&copy, &[name.into_bytes(), text].concat())?;
+                *file = copy.into();
+            }
+            characters.scan(&crate::files::read(file.as_ref()).unwrap_or_default(), files);
+        }
+        let names_input = arguments.has('i') || arguments.files.iter().any(|file| file == "-");
+        let mut source = Vec::new();
+        if (names_input || arguments.files.is_empty()) && !arguments.has('v') {
+            io::stdin().read_to_end(&mut source)?;
+            characters.scan(&source, files);
+        }
+        write_file(&self.folder.join("source"), &for_device(source, named_device, self.device))
+    }
+
+    /// Formats a galley as often as page makeup asks.
+    fn typeset(&mut self) -> Result<File> {
+        let choices = self.options.makeup.clone();
+        let mut pass = |more: &[String]| {
+            // What troff says of lines that were set only to be tried is not about the document.
+            let is_trial = more.iter().any(|word| word.starts_with("-rpm:space="));
+            let before = self.last.take().filter(|_| is_trial);
+            let output = self.run(more)?;
+            self.last = before.or(self.last.take());
+            Ok(Input::reader(Input::STDIN, output))
+        };
+        let mut writer = Writer(BufWriter::new(tempfile::tempfile()?));
+        let written =
+            makeup::typeset(&mut pass, &choices).and_then(|input| reader::read(input, &mut writer));
+        let mut galley = writer.0.into_inner().map_err(IntoInnerError::into_error)?;
+        // If troff failed, its own messages say why, and the driver gets whatever it wrote.
+        if self.last.as_ref().is_none_or(|last| last.0.success()) {
+            written?;
+        }
+        galley.rewind()?;
+        Ok(galley)
+    }
+
     /// Formats the document with `more` arguments, again if it turns out to need something.
     fn run(&mut self, more: &[String]) -> Result<File> {
         let mut passes = 0;

@@ -7,6 +7,12 @@ fn ready() -> bool {
     have("groff") && have("pdftotext") && have("mutool")
 }
 
+/// From 1.24 groff makes a manual page's bookmarks itself, and has no pdfmark.tmac.
+fn before_1_24() -> bool {
+    let release = Folder::new().shell(r"echo '.tm \n[.y]' | troff -z").err;
+    available(release.trim().parse::<u32>().unwrap() < 24, "a groff before 1.24")
+}
+
 fn titles(folder: &Folder, pdf: &str) -> Vec<String> {
     let outline = folder.shell(&format!("mutool show {pdf} outline")).text();
     let entry = |line: &str| {
@@ -227,12 +233,16 @@ fn pending_floats_stay_behind_when_the_contents_come_first() {
         folder.write("a", ".LP\n.XS\nEntry\n.XE\nbody\n.sp 5i\n.KF\nfloat\n.sp 6i\n.KE\n.TC\n");
         let text = folder.shell("tympan groff --toc-first -ms a | pdftotext - -").text();
         assert!(["Contents", "body", "float"].map(|word| text.find(word).unwrap()).is_sorted());
+        has(
+            folder.shell("tympan groff --toc-first -mpm a | pdftotext -l 1 - -").text(),
+            "Contents",
+        );
     }
 }
 
 #[test]
-fn a_heading_may_be_on_the_next_line_or_be_made_by_macros() {
-    if ready() {
+fn a_heading_may_be_on_the_next_line_or_have_minus_signs() {
+    if ready() && before_1_24() {
         let folder = Folder::new();
         folder
             .write("a.1", ".TH A\\-B 1\n.SH\nTHE NAME\nx\n.SS \\-\\-long\ny\n")
@@ -260,7 +270,7 @@ fn sources_may_be_pipes_and_characters_need_no_warning_to_be_found() {
 
 #[test]
 fn pdfmark_and_pdfroff_work_as_before() {
-    if ready() && have("pdfroff") {
+    if ready() && before_1_24() && have("pdfroff") {
         let folder = Folder::new();
         folder.write("a.mom", ".PRINTSTYLE TYPESET\n.START\nhello\n");
         has(folder.shell("tympan groff -Tps -mpdfmark -mom a.mom").out, "(hello)");
