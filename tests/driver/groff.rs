@@ -9,7 +9,7 @@ fn ready() -> bool {
 
 /// From 1.24 groff makes a manual page's bookmarks itself, and has no pdfmark.tmac.
 fn before_1_24() -> bool {
-    let release = Folder::new().shell(r"echo '.tm \n[.y]' | troff -z").err;
+    let release = Folder::new().shell(r"printf '%s\n' '.tm \n[.y]' | troff -z").err;
     available(release.trim().parse::<u32>().unwrap() < 24, "a groff before 1.24")
 }
 
