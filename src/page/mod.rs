@@ -135,6 +135,15 @@ impl Deref for Glyphs {
     }
 }
 
+impl<'a> IntoIterator for &'a Glyphs {
+    type Item = &'a Glyph;
+    type IntoIter = std::slice::Iter<'a, Glyph>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
 /// A glyph in a run.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
