@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::LazyLock;
 use std::sync::atomic::AtomicUsize;
 
 use crate::makeup;
@@ -74,10 +75,9 @@ impl Options {
     const MOST_THREADS: usize = 8;
 
     pub(crate) fn thread_count(&self) -> usize {
-        let available = || {
-            std::thread::available_parallelism()
-                .map_or(1, |count| count.get().min(Self::MOST_THREADS))
-        };
-        self.threads.map_or_else(available, NonZeroUsize::get)
+        // Asking reads several files, which shows in the time of a short document.
+        static AVAILABLE: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZeroUsize::get));
+        self.threads.map_or_else(|| AVAILABLE.min(Self::MOST_THREADS), NonZeroUsize::get)
     }
 }

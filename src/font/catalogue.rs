@@ -31,7 +31,6 @@ pub fn installed_fonts(system: bool) -> Database {
 pub struct Catalogue {
     /// Whether fonts that are merely installed may be used.
     system: bool,
-
     urw_folders: OnceCell<Vec<PathBuf>>,
     /// Listing the system's fonts takes longer than a short document, so it waits for a miss.
     installed: OnceCell<Database>,
@@ -39,6 +38,8 @@ pub struct Catalogue {
     standards: FxHashMap<&'static str, Option<Arc<Program>>>,
     /// For each style, the installed fonts, the most alike first.
     preferences: FxHashMap<Style, Vec<fontdb::ID>>,
+    /// Which characters an installed font has, by blocks, so that its file is seldom opened.
+    coverage: FxHashMap<(fontdb::ID, u32), u128>,
     faces: FxHashMap<(usize, Cut), Arc<Face>>,
     pub drawn: Arc<Program>,
 }
@@ -47,12 +48,12 @@ impl Catalogue {
     pub fn new(system: bool) -> Self {
         Self {
             system,
-
             urw_folders: OnceCell::new(),
             installed: OnceCell::new(),
             files: FxHashMap::default(),
             standards: FxHashMap::default(),
             preferences: FxHashMap::default(),
+            coverage: FxHashMap::default(),
             faces: FxHashMap::default(),
             drawn: Arc::new(Program::drawn()),
         }
@@ -182,27 +183,28 @@ impl Catalogue {
             let order = faces.iter().map(|face| face.id).collect();
             self.preferences.insert(style, order);
         }
-        let fonts = self.installed();
-        let has = |data: &[u8], index: u32| {
-            FontRef::from_index(data, index).is_ok_and(|font| {
-                font.charmap().map(c).is_some() && font.outline_glyphs().format().is_some()
-            })
-        };
-        // A font that is open already is asked without going to its file again.
-        let covers = |id: fontdb::ID| match fonts
-            .face(id)
-            .and_then(|face| self.files.get(&(file_of(face), face.index)))
-        {
-            Some(program) => {
-                program.open_type().is_some_and(|font| font.charmap().map(c).is_some())
-            }
-            None => fonts.with_face_data(id, has) == Some(true),
+        let fonts = self.installed.get()?;
+        let (block, place) = (u32::from(c) / u128::BITS, u32::from(c) % u128::BITS);
+        let mut covers = |id: fontdb::ID| {
+            let read = || fonts.with_face_data(id, |data, index| coverage(data, index, block));
+            *self.coverage.entry((id, block)).or_insert_with(|| read().unwrap_or(0)) >> place & 1
+                == 1
         };
         let found = self.preferences[&style].iter().copied().find(|&id| covers(id))?;
         let program = self.open_installed(found)?;
         let index = program.by_char(c)?;
         Some((program, index))
     }
+}
+
+/// A bit for each of a block of 128 characters, set if the font has an outline for it.
+fn coverage(data: &[u8], index: u32, block: u32) -> u128 {
+    let font = FontRef::from_index(data, index).ok();
+    font.filter(|font| font.outline_glyphs().format().is_some()).map_or(0, |font| {
+        let map = font.charmap();
+        let has = |place: &u32| map.map(block * u128::BITS + place).is_some();
+        (0..u128::BITS).filter(has).fold(0, |bits, place| bits | 1 << place)
+    })
 }
 
 fn file_of(face: &FaceInfo) -> PathBuf {

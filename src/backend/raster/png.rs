@@ -28,7 +28,6 @@ pub fn encode(image: &Image<'_>, dpi: Option<f32>) -> Vec<u8> {
             yppu: per_metre,
             unit: Unit::Meter,
         }));
-
         encoder.set_deflate_compression(DeflateCompression::Level(1));
         encoder.set_filter(Filter::NoFilter);
     }
