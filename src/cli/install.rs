@@ -74,10 +74,13 @@ pub fn run(args: &InstallArgs) -> Result<()> {
     }
     let fonts = tympan::groff::lay_out(&kit, &env::current_exe()?)?;
     files(&share).iter().try_for_each(|(file, bytes)| write_file(file, bytes))?;
-    let quoted = fonts.display().to_string().replace('\'', "'\\''");
+    let [fonts, manual] =
+        [fonts, share.join("man")].map(|path| path.display().to_string().replace('\'', "'\\''"));
+    // An empty entry in MANPATH stands for the system's own folders.
     print(&format!(
         "Installed in {}. For groff and man to use tympan, add this line to your shell profile:\n\n\
-         export GROFF_FONT_PATH='{quoted}'\"${{GROFF_FONT_PATH:+:$GROFF_FONT_PATH}}\"\n",
+         export GROFF_FONT_PATH='{fonts}'\"${{GROFF_FONT_PATH:+:$GROFF_FONT_PATH}}\" \
+         MANPATH='{manual}'\":${{MANPATH-}}\"\n",
         prefix.display()
     ))
 }

@@ -209,6 +209,8 @@ fn install_makes_plain_groff_use_tympan_and_uninstall_leaves_nothing() {
                 .iter()
                 .all(|file| folder.path("p/share").join(file).is_file())
         );
+        let path = folder.shell(&format!("unset MANPATH; {line}; printenv MANPATH")).text();
+        assert!(path.ends_with("/p/share/man:\n"), "{path}");
         folder.shell("tympan install --uninstall --prefix p >/dev/null && rmdir p").quiet();
     }
 }
