@@ -28,11 +28,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod ascii85;
 pub mod backend;
 mod device;
+mod environment;
 mod error;
 mod files;
 mod font;
+mod geometry;
 pub mod groff;
 mod interpret;
 pub mod makeup;
@@ -41,16 +44,18 @@ mod output;
 pub mod page;
 mod picture;
 pub mod reader;
+mod summary;
 mod text;
 
 pub use backend::{Encoding, Format};
 pub use device::makedev;
 pub use error::{Error, ErrorKind, Place, Result, Warning, Warnings};
 pub use font::add as fonts;
-pub use interpret::{Dialect, FontUse, Summary, list_fonts};
+pub use interpret::{Dialect, FontUse, list_fonts};
 pub use options::Options;
 pub use output::{Output, remove_unfinished, write_file, write_with};
 pub use reader::Input;
+pub use summary::Summary;
 
 use backend::Backend;
 
@@ -74,7 +79,7 @@ fn run(
     options: &Options,
     warnings: &Warnings,
 ) -> Result<Summary> {
-    let mut arranger = page::Arranger::new(backend, &options.arrangement);
+    let mut arranger = backend::Arranger::new(backend, &options.arrangement);
     let summary = backend::beside(&mut arranger, options.thread_count(), |backend| {
         let interpreter = interpret::Interpreter::new(options, backend, warnings);
         let mut makeup = makeup::Makeup::new(interpreter, &options.makeup, warnings);
@@ -83,7 +88,7 @@ fn run(
             read => read.err(),
         };
         let (interpreter, outcome) = makeup.finish()?;
-        Ok(Summary { makeup: outcome, ..interpreter.finish(cut)? })
+        Ok(Summary::new(interpreter.finish(cut)?, outcome))
     })?;
     match warnings.list().len() {
         count @ 1.. if options.strict => {

@@ -36,6 +36,7 @@
 //! # Ok::<(), tympan::Error>(())
 //! ```
 
+mod arrange;
 mod encoding;
 mod lines;
 mod paged;
@@ -48,38 +49,15 @@ mod threads;
 
 use std::io::Write;
 
+pub(crate) use arrange::Arranger;
 pub use encoding::{Encoding, Format};
-pub(crate) use syntax::ascii85;
 pub(crate) use threads::beside;
 
 use crate::error::Result;
 use crate::output::{Draft, Drafts, Output, Pattern};
+pub use crate::page::{Accepts, Backend};
 use crate::page::{Document, Page};
 use paged::{PageFiles, Split};
-
-/// What takes a document's pages.
-pub trait Backend: Send {
-    /// What it can carry besides text, shapes, bitmaps and groups.
-    fn accepts(&self) -> Accepts {
-        Accepts::default()
-    }
-
-    /// Takes the next page. Pages may be moved later: see [`Document::leaves`].
-    fn page(&mut self, page: Page) -> Result<()>;
-
-    /// Ends the document. It is called once, after at least one page.
-    fn finish(&mut self, document: Document) -> Result<()>;
-}
-
-/// The foreign matter that a back end takes as it is. The rest is converted for it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Accepts {
-    /// Raw PostScript, and EPS figures.
-    pub postscript: bool,
-    /// PDF figures.
-    pub pdf: bool,
-}
 
 type Stream = Box<dyn Write + Send>;
 

@@ -104,25 +104,6 @@ pub fn line_style(out: &mut Vec<u8>, old: &Stroke, new: &Stroke, operators: [&st
     }
 }
 
-/// Writes bytes in ASCII base 85, and the end mark. No line starts with `%`, which a spooler
-/// would take for a comment.
-pub fn ascii85(out: &mut Vec<u8>, bytes: &[u8]) {
-    for (index, line) in bytes.chunks(60).enumerate() {
-        out.put(if index > 0 { "\n " } else { "" });
-        for group in line.chunks(4) {
-            let value =
-                (0..4).fold(0, |value, n| value << 8 | u32::from(*group.get(n).unwrap_or(&0)));
-            out.extend(
-                (0..5)
-                    .rev()
-                    .take(group.len() + 1)
-                    .map(|place| b'!' + (value / 85_u32.pow(place) % 85) as u8),
-            );
-        }
-    }
-    out.put("~>\n");
-}
-
 /// Text as PDF stores it: plain if it is ASCII, and otherwise UTF-16 after a byte-order mark.
 pub fn text_string(text: &str) -> Vec<u8> {
     match text.is_ascii() {
@@ -142,12 +123,5 @@ mod tests {
         let mut out = Vec::new();
         out.numbers(&[0.0, 1.0, -0.5, 0.012, 120.0, 72.1254, -0.0001, f32::NAN]);
         assert_eq!(out, b"0 1 -.5 .012 120 72.125 0 0 ");
-    }
-
-    #[test]
-    fn base_85_agrees_with_the_known_example() {
-        let mut out = Vec::new();
-        ascii85(&mut out, b"Man is");
-        assert_eq!(out, b"9jqo^Bla~>\n");
     }
 }

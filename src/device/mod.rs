@@ -17,7 +17,7 @@ pub(crate) use table::{DeviceTable, FontTable, Table};
 
 use crate::error::{Error, Place, Result, Warnings};
 use crate::files::read_text;
-use crate::page::Size;
+use crate::geometry::Size;
 
 /// The name of the compiled table in a device's folder.
 const TABLE: &str = "device.tym";

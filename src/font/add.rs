@@ -25,7 +25,7 @@ pub struct Added {
 
 /// The folder that holds the user's added fonts, if the user has a home.
 pub fn user_folder() -> Option<PathBuf> {
-    crate::device::path::user_fonts()
+    crate::environment::user_fonts()
 }
 
 /// Describes each font in `file` for troff, and copies the file, under `folder`.

@@ -11,7 +11,7 @@ use skrifa::MetadataProvider;
 
 use super::standard::{self, Standard};
 use super::{Cut, Face, Program, Style};
-use crate::device::path::from_variable;
+use crate::environment::from_variable;
 use crate::error::Result;
 
 /// The variable that lists more folders of font programs.

@@ -4,7 +4,7 @@
 //! in each format of output, and a fitted or slanted face is embedded like any other.
 
 use super::program::Stems;
-use crate::page::{Path, Point, Segment};
+use crate::geometry::{Path, Point, Segment};
 
 const HSTEM: u8 = 1;
 const VSTEM: u8 = 3;

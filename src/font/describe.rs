@@ -8,7 +8,7 @@ use super::layout::{self, Kerning};
 use super::names::LIGATURES;
 use super::{Cut, Program, names};
 use crate::device::{FontDescription, GlyphDescription, UNNAMED};
-use crate::page::{Rect, Transform};
+use crate::geometry::{Rect, Transform};
 
 /// groff's codes for text fonts, where they are not Latin-1's. Documents reach them with `\N`.
 const CODES: [(i32, &str); 8] = [

@@ -2,7 +2,7 @@
 //! library, and the pieces of brackets and roots, which must join whatever fonts there are.
 
 use super::Program;
-use crate::page::{Path, Point, Rect, Segment, Transform};
+use crate::geometry::{Path, Point, Rect, Segment, Transform};
 
 /// The stem that every piece of a bracket shares. Pieces are stacked an em apart, and overlap.
 const STEM: (f32, f32) = (201.0, 255.0);

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::Program;
-use crate::page::{GlyphId, Path, Transform};
+use super::{GlyphId, Program};
+use crate::geometry::{Path, Transform};
 
 /// A source of glyph outlines.
 pub struct Face {

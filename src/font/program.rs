@@ -18,7 +18,7 @@ use skrifa::string::StringId;
 
 use super::names;
 use crate::error::{Error, Place, Result};
-use crate::page::{Path, Point, Segment};
+use crate::geometry::{Path, Point, Segment};
 
 /// Outlines and their names.
 pub struct Program {

@@ -9,8 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::charstring::Charstring;
 use super::program::Zones;
-use super::{Cut, Face, names};
-use crate::page::{Glyph, GlyphId, Letters, Rect};
+use super::{Cut, Face, Glyph, GlyphId, Letters, names};
+use crate::geometry::Rect;
 
 /// Every subset has a blank at this code, of this width in thousandths of an em.
 pub const SPACE: u8 = b' ';

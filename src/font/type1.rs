@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::charstring::Charstring;
 use super::subset::Embedded;
-use crate::backend::ascii85;
+use crate::ascii85;
 
 /// Writes the program that defines the font under its name.
 pub fn write(font: &Embedded, out: &mut Vec<u8>) -> std::io::Result<()> {
@@ -40,7 +40,7 @@ pub fn write(font: &Embedded, out: &mut Vec<u8>) -> std::io::Result<()> {
         .chain([(".notdef", &blank)])
     {
         write!(out, "/{name}<~")?;
-        ascii85(out, &encrypt(&charstring.type1()));
+        ascii85::write(out, &encrypt(&charstring.type1()));
     }
     writeln!(out, ">>def FontName currentdict end definefont pop")
 }

@@ -9,7 +9,7 @@ use std::process::{Command, ExitStatus, Stdio};
 
 use super::Arguments;
 use super::characters::Characters;
-use crate::device::path::user_fonts;
+use crate::environment::user_fonts;
 use crate::error::{Error, Result};
 use crate::files::Files;
 use crate::interpret::file_name;

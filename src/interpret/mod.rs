@@ -10,7 +10,7 @@ mod navigation;
 mod pages;
 mod rules;
 mod sorts;
-mod summary;
+mod tally;
 mod text;
 
 use std::path::Path;
@@ -20,13 +20,12 @@ pub(crate) use controls::strings::file_name;
 pub use dialect::Dialect;
 pub(crate) use gauge::Gauge;
 pub use gauge::list_fonts;
-pub use summary::{FontUse, Summary};
+pub use tally::{FontUse, Tally};
 
-use crate::backend::{Accepts, Backend};
 use crate::error::{Error, Place, Result, Warnings, quoted};
 use crate::files::Files;
 use crate::options::Options;
-use crate::page::{Colour, Point};
+use crate::page::{Accepts, Backend, Colour, Point};
 use crate::reader::{self, Command, Sink};
 use crate::text::decode;
 
@@ -62,7 +61,7 @@ pub struct Interpreter<'a> {
     book: pages::Book,
     navigation: navigation::Navigation,
     controls: controls::State,
-    summary: Summary,
+    tally: Tally,
 }
 
 #[derive(Default)]
@@ -98,16 +97,16 @@ impl<'a> Interpreter<'a> {
             book: pages::Book::default(),
             navigation: navigation::Navigation::default(),
             controls: controls::State::default(),
-            summary: Summary::default(),
+            tally: Tally::default(),
         }
     }
 
     /// Ends the document and finishes the back end. If the input was `cut`, the page in
     /// hand is left out, and that error is returned once the others are written.
-    pub fn finish(mut self, cut: Option<Error>) -> Result<Summary> {
+    pub fn finish(mut self, cut: Option<Error>) -> Result<Tally> {
         if let Some(cut) = &cut {
             self.abandon_page();
-            if self.summary.selected == 0 {
+            if self.tally.selected == 0 {
                 return Err(cut.clone().adding("no page is complete"));
             }
         }
@@ -115,10 +114,10 @@ impl<'a> Interpreter<'a> {
         let mut document = self.document()?;
         let title = self.options.title.clone().filter(|_| document.info("Title").is_none());
         document.info.extend(title.map(|title| ("Title".to_owned(), title)));
-        self.summary.fonts = self.fonts.uses();
-        self.summary.bookmarks = document.outline.len();
+        self.tally.fonts = self.fonts.uses();
+        self.tally.bookmarks = document.outline.len();
         self.backend.finish(document)?;
-        cut.map_or(Ok(self.summary), Err)
+        cut.map_or(Ok(self.tally), Err)
     }
 
     fn place(&self) -> Place {

@@ -132,7 +132,7 @@ impl Interpreter<'_> {
         }
         let book = &mut self.book;
         let page = book.sent.len();
-        book.sent.push((self.summary.selected..self.summary.selected, 0));
+        book.sent.push((self.tally.selected..self.tally.selected, 0));
         book.order.insert(book.insertion.unwrap_or(page), page);
         book.insertion = book.insertion.map(|place| place + 1);
         self.sheet.number = number;
@@ -210,15 +210,15 @@ impl Interpreter<'_> {
     ) -> Result<()> {
         self.setter.seal();
         let size = self.paper()?;
-        if self.summary.pages == 0 {
-            self.summary.device.clone_from(&self.fonts.device_name);
-            (self.summary.dialect, self.summary.resolution) = (self.dialect, self.fonts.resolution);
+        if self.tally.pages == 0 {
+            self.tally.device.clone_from(&self.fonts.device_name);
+            (self.tally.dialect, self.tally.resolution) = (self.dialect, self.fonts.resolution);
         }
-        self.summary.pages += 1;
+        self.tally.pages += 1;
         self.options
             .progress
             .iter()
-            .for_each(|pages| pages.store(self.summary.pages, Ordering::Relaxed));
+            .for_each(|pages| pages.store(self.tally.pages, Ordering::Relaxed));
         let transition = self.controls.slides.transition(self.sheet.steps);
         self.sheet.steps += 1;
         let Some((sent, possible)) = self.book.sent.last_mut() else { return Ok(()) };
@@ -227,8 +227,8 @@ impl Interpreter<'_> {
             return Ok(());
         }
         sent.end += 1;
-        self.summary.selected += 1;
-        self.summary.paper.get_or_insert(size);
+        self.tally.selected += 1;
+        self.tally.paper.get_or_insert(size);
         items.splice(..0, self.controls.backgrounds.items(size));
         items.extend(rules::items(&self.sheet.rules));
         self.backend.page(Page {
@@ -254,8 +254,8 @@ impl Interpreter<'_> {
 
     /// What the back end needs at the end. It is an error if no page was sent.
     pub(super) fn document(&mut self) -> Result<Document> {
-        if self.summary.selected == 0 {
-            return Err(match (self.options.selection.text(), self.summary.pages) {
+        if self.tally.selected == 0 {
+            return Err(match (self.options.selection.text(), self.tally.pages) {
                 (Some(list), pages @ 1..) => Error::input(format!(
                     "the page list {list} selects none of the document's {pages} pages"
                 )),

@@ -3,30 +3,33 @@
 //! A [`Page`] is a size and a list of marks. Lengths are points, the origin is the top left
 //! corner, and y grows downward. What belongs to no one page is in the [`Document`].
 
-mod arrange;
+mod arrangement;
+mod backend;
+mod bitmap;
 mod document;
-mod geometry;
+mod foreign;
 mod ink;
 mod paint;
-mod paper;
 mod select;
 
 use std::ops::{Deref, Range};
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use arrange::Arranger;
-pub use arrange::{Arrangement, Imposition};
+pub use arrangement::{Arrangement, Imposition};
+pub use backend::{Accepts, Backend};
+pub use bitmap::{Bitmap, Pixels};
+pub(crate) use bitmap::{identify, jpeg_decoder};
 pub use document::{
     Anchor, Annotation, Bookmark, Document, Entries, Label, Leaf, Target, Value, View,
 };
-pub use geometry::{Path, Point, Rect, Segment, Size, Transform};
+pub(crate) use foreign::Content;
+pub use foreign::{Foreign, ForeignFormat};
 pub use paint::{Cap, Colour, Fill, Join, Stroke};
-pub(crate) use paper::LETTER;
-pub use paper::length;
 pub use select::{PageList, Selection};
 
-pub use crate::font::Face;
-pub use crate::picture::{Bitmap, Foreign, Pixels};
+pub use crate::font::{Face, Glyph, GlyphId, Letters};
+pub(crate) use crate::geometry::LETTER;
+pub use crate::geometry::{Path, Point, Rect, Segment, Size, Transform, length};
 
 /// One page, complete in itself.
 #[derive(Clone, Debug)]
@@ -80,12 +83,12 @@ pub enum Item {
     /// A sampled image. The transform takes the unit square, first row at the top, to the page.
     Bitmap(Arc<Bitmap>, Transform),
     /// A figure in the back end's own format, placed like a bitmap. Only a back end that
-    /// [accepts](crate::backend::Accepts) that format is sent one.
+    /// [accepts](Accepts) that format is sent one.
     Foreign(Arc<Foreign>, Transform),
     /// Marks that are moved and clipped together.
     Group(Box<Group>),
     /// The document's own PostScript, to be run in page coordinates with the current point
-    /// here. Only a back end that [accepts](crate::backend::Accepts) it is sent any.
+    /// here. Only a back end that [accepts](Accepts) it is sent any.
     PostScript(Box<str>, Point),
 }
 
@@ -141,59 +144,6 @@ impl<'a> IntoIterator for &'a Glyphs {
 
     fn into_iter(self) -> Self::IntoIter {
         self.iter()
-    }
-}
-
-/// A glyph in a run.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Glyph {
-    /// Which outline of the face it is.
-    pub shape: GlyphId,
-    /// Its origin along the baseline.
-    pub x: f32,
-    /// Whether a word space comes before it on the same line.
-    pub after_space: bool,
-    /// What it says.
-    pub letters: Letters,
-}
-
-/// A glyph of a [`Face`], at the width that troff allowed for it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct GlyphId {
-    /// Its number in the font program.
-    pub index: u16,
-    /// Its advance, in thousandths of an em.
-    pub width: i16,
-}
-
-/// The text of one glyph: a letter, the letters of a ligature, or nothing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[repr(align(4))]
-pub struct Letters([u8; 12]);
-
-impl Letters {
-    /// As many of the characters as fit in 12 bytes, less any control characters.
-    pub(crate) fn new(text: &str) -> Self {
-        let (mut bytes, mut length) = ([0; 12], 0);
-        for c in text.chars().filter(|&c| !c.is_control() && !matches!(c, '\u{FFFE}' | '\u{FFFF}'))
-        {
-            let Some(room) = bytes.get_mut(length..length + c.len_utf8()) else { break };
-            length += c.encode_utf8(room).len();
-        }
-        Self(bytes)
-    }
-
-    /// The text.
-    pub fn as_str(&self) -> &str {
-        let length = self.0.iter().position(|&byte| byte == 0).unwrap_or(self.0.len());
-        str::from_utf8(&self.0[..length]).unwrap_or_default()
-    }
-
-    /// The text, if it is one visible ASCII character.
-    #[inline]
-    pub(crate) fn ascii(&self) -> Option<u8> {
-        (self.0[1] == 0 && self.0[0].is_ascii_graphic()).then_some(self.0[0])
     }
 }
 

@@ -3,10 +3,10 @@
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use super::{Content, Foreign, Picture, Request, identify, pdf};
-use crate::device::path::program;
+use super::{Picture, Request, pdf};
+use crate::environment::program;
 use crate::error::{Error, Result};
-use crate::page::{LETTER, Rect};
+use crate::page::{Content, Foreign, LETTER, Rect, identify};
 
 /// A figure may be a program that never ends.
 const PATIENCE: Duration = Duration::from_secs(30);

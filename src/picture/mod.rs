@@ -13,39 +13,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
 
-pub use bitmap::{Bitmap, Pixels};
-
-use crate::backend::Accepts;
 use crate::error::{Error, Result};
 use crate::files::Files;
-use crate::page::{Item, Rect, Size, Transform};
-
-/// A figure in a back end's own format.
-#[derive(Debug)]
-pub struct Foreign {
-    /// The same for every use of one figure, and different for different ones.
-    pub(crate) id: u64,
-    /// The part of the figure that shows, in its own coordinates, y up.
-    pub(crate) bounds: Rect,
-    pub(crate) content: Content,
-}
-
-#[derive(Debug)]
-pub(crate) enum Content {
-    PostScript(Vec<u8>),
-    /// The objects of a form, and the number of the form itself.
-    Pdf(Box<pdf_writer::Chunk>, pdf_writer::Ref),
-}
-
-impl Foreign {
-    /// From the figure's own coordinates to the unit square in which it is placed.
-    pub(crate) fn to_unit_square(&self) -> Transform {
-        Transform::between(self.bounds, UNIT).then(Transform::flip(1.0))
-    }
-}
-
-const UNIT: Rect =
-    Rect { min: crate::page::Point::new(0.0, 0.0), max: crate::page::Point::new(1.0, 1.0) };
+use crate::page::{Accepts, Foreign, Item, Rect, Size, Transform};
 
 /// A figure that is ready to be placed.
 #[derive(Clone)]
@@ -124,10 +94,4 @@ pub(crate) fn load(path: &Path, request: &Request<'_>) -> Result<Picture> {
 pub(crate) fn measure(path: &Path, files: &Files) -> Result<Size> {
     let accepts = Accepts { postscript: true, pdf: true };
     Ok(load(path, &Request { page: 1, bounds: None, accepts, files, system_fonts: false })?.size)
-}
-
-/// An identity for a picture, from what it is made of.
-fn identify(bytes: &[u8], variant: impl std::hash::Hash) -> u64 {
-    use std::hash::BuildHasher;
-    rustc_hash::FxBuildHasher.hash_one((crc32fast::hash(bytes), bytes, variant))
 }

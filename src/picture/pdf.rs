@@ -6,9 +6,9 @@ use hayro_write::ExtractionQuery;
 use hayro_write::hayro_syntax::Pdf;
 use pdf_writer::{Ref, Settings};
 
-use super::{Content, Foreign, Picture, Request, identify, svg};
+use super::{Picture, Request, svg};
 use crate::error::{Error, Result};
-use crate::page::{Rect, Size};
+use crate::page::{Content, Foreign, Rect, Size, identify};
 
 pub fn read(bytes: Vec<u8>, request: &Request<'_>) -> Result<Picture> {
     let (id, length) = (identify(&bytes, request.page), bytes.len());

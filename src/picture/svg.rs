@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use resvg::usvg::{self, ImageKind, Node};
 
-use super::{Bitmap, Picture, Request, UNIT, bitmap, gradient};
+use super::{Picture, Request, bitmap, gradient};
 use crate::error::{Error, Result};
-use crate::page::{Cap, Colour, Fill, Item, Join, Path, Rect, Size, Stroke, Transform};
+use crate::page::{Bitmap, Cap, Colour, Fill, Item, Join, Path, Rect, Size, Stroke, Transform};
 
 /// A CSS pixel, in points.
 const PIXEL: f32 = 0.75;
@@ -46,7 +46,7 @@ pub fn read(bytes: &[u8], folder: Option<&FilePath>, request: &Request<'_>) -> R
     let mut items = Vec::new();
     Walk { frame }.group(tree.root(), Transform::IDENTITY, 0, &mut items)?;
     let item =
-        Item::group(Transform::between(frame, UNIT), Some((Path::rect(frame), false)), items);
+        Item::group(Transform::between(frame, Rect::UNIT), Some((Path::rect(frame), false)), items);
     let refused = refused.into_inner().unwrap_or_else(PoisonError::into_inner);
     Ok(Picture {
         refused,
@@ -174,7 +174,7 @@ impl Walk {
         )?;
         let image =
             Bitmap::from_samples(pixmap.width(), pixmap.height(), 4, pixmap.take_demultiplied());
-        Some(Item::Bitmap(Arc::new(image), Transform::between(UNIT, area)))
+        Some(Item::Bitmap(Arc::new(image), Transform::between(Rect::UNIT, area)))
     }
 }
 

@@ -10,6 +10,7 @@ mod fonts;
 mod formats;
 mod groff;
 mod language;
+mod layers;
 mod pictures;
 mod reading;
 mod support;

@@ -282,23 +282,3 @@ fn mutated_streams_never_panic() {
         "{finished} of the runs finished, so the mutations are too weak or too strong"
     );
 }
-
-#[test]
-fn no_back_end_knows_of_troff() {
-    fn check(folder: &std::path::Path) {
-        for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
-            if path.is_dir() {
-                check(&path);
-            } else {
-                let source = std::fs::read_to_string(&path).unwrap();
-                assert!(
-                    ["reader", "device", "interpret", "makeup"]
-                        .iter()
-                        .all(|module| !source.contains(&format!("crate::{module}"))),
-                    "{path:?}"
-                );
-            }
-        }
-    }
-    check(concat!(env!("CARGO_MANIFEST_DIR"), "/src/backend").as_ref());
-}

@@ -5,8 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::file::File;
 use crate::error::Result;
-use crate::page::{Bitmap, Item, Pixels};
-use crate::picture::Content;
+use crate::page::{Bitmap, Content, Item, Pixels};
 
 /// Writes the picture of a bitmap or foreign item, and returns its object.
 pub fn write(file: &mut File, item: &Item) -> Result<Ref> {

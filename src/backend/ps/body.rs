@@ -1,12 +1,12 @@
 //! The marks of one page, in the operators of the prologue.
 
+use crate::ascii85;
 use crate::backend::lines::{Lines, Spelling};
-use crate::backend::syntax::{Put, ascii85, line_style};
+use crate::backend::syntax::{Put, line_style};
 use crate::font::subset::Subsets;
 use crate::page::{
-    Bitmap, Colour, Foreign, Group, Item, Page, Path, Pixels, Shape, Stroke, Transform,
+    Bitmap, Colour, Content, Foreign, Group, Item, Page, Path, Pixels, Shape, Stroke, Transform,
 };
-use crate::picture::Content;
 
 pub struct Body {
     out: Vec<u8>,
@@ -181,7 +181,7 @@ impl Body {
             "]concat {} {}[{decode}]/Device{space}/{filter} I\n ",
             bitmap.width, bitmap.height
         ));
-        ascii85(&mut self.out, &data);
+        ascii85::write(&mut self.out, &data);
         self.out.put("Q\n");
     }
 

@@ -65,8 +65,8 @@ impl Interpreter<'_> {
             "ps" | "pdf" | "tympan" if is_tagged => format!("{word}: {}", first_word(rest).0),
             _ => word.to_owned(),
         };
-        if self.summary.controls.len() < 1000 || self.summary.controls.contains_key(&kind) {
-            *self.summary.controls.entry(kind.clone()).or_default() += 1;
+        if self.tally.controls.len() < 1000 || self.tally.controls.contains_key(&kind) {
+            *self.tally.controls.entry(kind.clone()).or_default() += 1;
         }
         if word.is_empty() || NOT_OURS.split(' ').any(|other| other == word) {
             return Ok(());

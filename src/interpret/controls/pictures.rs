@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Interpreter;
-use crate::error::{ErrorKind, Result, quoted};
+use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::interpret::pages::Marks;
 use crate::page::{Colour, Item, Path, Rect, Size, Stroke, Transform};
 use crate::picture::{self, Picture};
@@ -62,7 +62,7 @@ impl Interpreter<'_> {
         {
             Ok(picture) => Some(picture),
             Err(error) if error.kind() == ErrorKind::Limit => {
-                return Err(crate::Error::limit(format!(
+                return Err(Error::limit(format!(
                     "the picture {}: {}",
                     quoted(source.name),
                     error.message()

@@ -1,4 +1,9 @@
-//! Points, rectangles, transforms and paths.
+//! Points, rectangles, transforms and paths, and the sizes of paper.
+
+mod paper;
+
+pub(crate) use paper::LETTER;
+pub use paper::length;
 
 /// A position, or a step from one position to another.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -60,6 +65,9 @@ pub struct Rect {
 }
 
 impl Rect {
+    /// The square in which pictures are drawn before they are placed.
+    pub(crate) const UNIT: Self = Self { min: Point::new(0.0, 0.0), max: Point::new(1.0, 1.0) };
+
     /// The rectangle with these opposite corners, in any order.
     pub fn new(x0: f32, y0: f32, x1: f32, y1: f32) -> Self {
         Self { min: Point::new(x0.min(x1), y0.min(y1)), max: Point::new(x0.max(x1), y0.max(y1)) }

@@ -1,9 +1,9 @@
 //! What a run found in its input.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
-use super::Dialect;
+use crate::interpret::{Dialect, FontUse, Tally};
+use crate::makeup::Outcome;
 use crate::page::Size;
 
 /// What a run found in its input.
@@ -29,21 +29,33 @@ pub struct Summary {
     /// The entries of the outline.
     pub bookmarks: usize,
     /// What page makeup has to say.
-    pub makeup: crate::makeup::Outcome,
+    pub makeup: Outcome,
 }
 
-/// A font, and the program that prints it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct FontUse {
-    /// troff's name for it.
-    pub name: String,
-    /// The PostScript name that its description asks for.
-    pub wanted: String,
-    /// The name of the program that is embedded.
-    pub embedded: String,
-    /// That program's file; none if it is built in.
-    pub file: Option<PathBuf>,
-    /// Whether the program only stands in for the one that is wanted.
-    pub substituted: bool,
+impl Summary {
+    pub(crate) fn new(tally: Tally, makeup: Outcome) -> Self {
+        let Tally {
+            device,
+            dialect,
+            resolution,
+            pages,
+            selected,
+            paper,
+            fonts,
+            controls,
+            bookmarks,
+        } = tally;
+        Self {
+            device,
+            dialect,
+            resolution,
+            pages,
+            selected,
+            paper,
+            fonts,
+            controls,
+            bookmarks,
+            makeup,
+        }
+    }
 }
