@@ -35,6 +35,7 @@ mod environment;
 mod error;
 mod files;
 mod font;
+mod formatter;
 mod geometry;
 pub mod groff;
 mod interpret;

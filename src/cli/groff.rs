@@ -67,7 +67,7 @@ pub fn run(args: GroffArgs) -> Result<ExitCode> {
         )));
     }
     let mut command = Command::new("groff");
-    let kit = tempfile::Builder::new().prefix("tympan-").tempdir()?;
+    let overlay = tempfile::Builder::new().prefix("tympan-").tempdir()?;
     if is_ours {
         own.splice(..0, device.map(|name| format!("--format={name}")));
         let driver = Cli::parse_from(["tympan".to_owned()].iter().chain(&own)).driver;
@@ -84,8 +84,8 @@ pub fn run(args: GroffArgs) -> Result<ExitCode> {
         if arguments.take('Z') {
             arguments.add('P', "--intermediate");
         }
-        arguments.add('M', kit.path().join("tmac").to_string_lossy());
-        let fonts = groff::lay_out(kit.path(), &env::current_exe()?)?;
+        arguments.add('M', overlay.path().join("tmac").to_string_lossy());
+        let fonts = groff::lay_out(overlay.path(), &env::current_exe()?)?;
         let others = env::var_os("GROFF_FONT_PATH").unwrap_or_default();
         let path = env::join_paths(
             [fonts]
@@ -94,7 +94,7 @@ pub fn run(args: GroffArgs) -> Result<ExitCode> {
         );
         command.env("GROFF_FONT_PATH", path.map_err(|cause| usage(cause.to_string()))?);
     }
-    // An interrupt ends groff, and this program then removes the kit and follows.
+    // An interrupt ends groff, and this program then removes the overlay and follows.
     drop(ctrlc::set_handler(|| ()));
     let status = command.args(arguments.words()).status().map_err(|cause| match cause.kind() {
         io::ErrorKind::NotFound => Error::new(

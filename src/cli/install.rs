@@ -1,4 +1,4 @@
-//! `tympan install`: a kit for groff, the manual and shell completions, under one prefix.
+//! `tympan install`: an overlay for groff, the manual and shell completions, under one prefix.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -28,7 +28,7 @@ const COMPLETIONS: [(Shell, &str); 3] = [
     (Shell::Fish, "fish/vendor_completions.d/tympan.fish"),
 ];
 
-/// The files outside the kit, and their contents.
+/// The files outside the overlay, and their contents.
 fn files(share: &Path) -> Vec<(PathBuf, Vec<u8>)> {
     let pages = MANUAL.iter().map(|(name, text)| {
         (share.join(format!("man/man{}/{name}", &name[name.len() - 1..])), text.as_bytes().to_vec())
@@ -49,12 +49,12 @@ pub fn run(args: &InstallArgs) -> Result<()> {
             .or_else(home)
             .ok_or_else(|| usage("there is no home folder; give --prefix"))?,
     )?;
-    let (share, kit) = (prefix.join("share"), prefix.join("share/tympan/groff"));
-    if args.uninstall && !kit.exists() {
+    let (share, overlay) = (prefix.join("share"), prefix.join("share/tympan/groff"));
+    if args.uninstall && !overlay.exists() {
         return print(&format!("Nothing is installed in {}.\n", prefix.display()));
     }
-    if kit.exists() {
-        fs::remove_dir_all(&kit).map_err(|cause| Error::io("remove", &kit, cause))?;
+    if overlay.exists() {
+        fs::remove_dir_all(&overlay).map_err(|cause| Error::io("remove", &overlay, cause))?;
     }
     if args.uninstall {
         let files: Vec<PathBuf> = files(&share).into_iter().map(|file| file.0).collect();
@@ -64,7 +64,7 @@ pub fn run(args: &InstallArgs) -> Result<()> {
         // Only a folder that is now empty can be removed, so the others stay.
         let folders = files
             .iter()
-            .chain([&kit])
+            .chain([&overlay])
             .flat_map(|file| file.ancestors().skip(1).take_while(|folder| *folder != prefix));
         folders.for_each(|folder| drop(fs::remove_dir(folder)));
         return print(&format!(
@@ -72,7 +72,7 @@ pub fn run(args: &InstallArgs) -> Result<()> {
             prefix.display()
         ));
     }
-    let fonts = tympan::groff::lay_out(&kit, &env::current_exe()?)?;
+    let fonts = tympan::groff::lay_out(&overlay, &env::current_exe()?)?;
     files(&share).iter().try_for_each(|(file, bytes)| write_file(file, bytes))?;
     let [fonts, manual] =
         [fonts, share.join("man")].map(|path| path.display().to_string().replace('\'', "'\\''"));

@@ -36,7 +36,6 @@ mod report;
 mod run;
 mod slug;
 mod tex;
-mod typeset;
 mod variants;
 
 use std::fmt;
@@ -45,13 +44,17 @@ use std::sync::Arc;
 pub use freeze::Freeze;
 pub use options::{Method, Options, Weights};
 pub use report::{ColumnReport, FigureReport, Grade, PageReport, Report};
-pub use typeset::typeset;
+pub(crate) use run::PageStart;
+pub(crate) use variants::Variants;
+
+// The released name of a function that belongs to the formatter. Nothing here uses it.
+pub use crate::formatter::typeset;
 
 use crate::error::{Error, Place, Result, Warnings};
-use crate::reader::{Command, Sink};
+use crate::reader::{Command, Input, Sink, read};
 use galley::Builder;
 use probe::{Probe, Verdict};
-use run::{Desk, Run, Start};
+use run::{Destination, Run};
 
 /// What page makeup has to say once the pages are out.
 #[derive(Clone, Debug, Default)]
@@ -67,7 +70,7 @@ pub struct Outcome {
     pub report: Option<Report>,
     /// The pages to keep next time, if [`Options::freeze`] asked.
     pub freeze: Option<Freeze>,
-    starts: Option<Vec<Start>>,
+    starts: Option<Vec<PageStart>>,
 }
 
 /// A `TM` message. It is shown as its page number, a tab and its text.
@@ -231,7 +234,7 @@ impl<S: Sink> Makeup<S> {
                 if run.builder.settled == settled {
                     return Ok(());
                 }
-                run.advance(&mut Desk { sink, file, options, warnings, outcome })
+                run.advance(&mut Destination { sink, file, options, warnings, outcome })
             }
         }
     }
@@ -243,7 +246,7 @@ impl<S: Sink> Makeup<S> {
         }
         let Self { sink, options, warnings, file, outcome, mode, line } = self;
         let Mode::Galley(mut run) = std::mem::replace(mode, Mode::Done) else { return Ok(()) };
-        run.finish(&mut Desk { sink, file, options, warnings, outcome })?;
+        run.finish(&mut Destination { sink, file, options, warnings, outcome })?;
         run::close(sink, run.builder.galley.layout.paper(), *line)
     }
 }
@@ -271,4 +274,21 @@ impl<S: Sink> Sink for Makeup<S> {
         }
         self.slow(command, line)
     }
+}
+
+/// Makes a galley up without printing it, to learn where its pages start.
+pub(crate) fn page_starts(galley: Input, options: &Options) -> Result<Vec<PageStart>> {
+    struct Nowhere;
+    impl Sink for Nowhere {
+        fn file(&mut self, _name: &Arc<str>) {}
+
+        fn command(&mut self, _command: Command<'_>, _line: u64) -> Result<()> {
+            Ok(())
+        }
+    }
+    let options = Options { report: false, trace: false, ..options.clone() };
+    let mut makeup = Makeup::new(Nowhere, &options, &Warnings::default());
+    makeup.outcome.starts = Some(Vec::new());
+    read(galley, &mut makeup)?;
+    Ok(makeup.finish()?.1.starts.unwrap_or_default())
 }

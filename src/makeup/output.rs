@@ -7,7 +7,7 @@ use super::compose::{Composer, Content, Pile, Role};
 use super::galley::{Galley, Row, Rule, Tag, Title};
 use super::glue::Len;
 use super::plan::Page;
-use super::slug::{Press, Span, narrow};
+use super::slug::{SlugWriter, Span, narrow};
 use super::{Message, protocol};
 use crate::error::{Error, Result};
 use crate::reader::{Command, Commands};
@@ -80,7 +80,7 @@ pub fn lost() -> Error {
 
 /// Writes one page.
 pub struct Printer<'a> {
-    pub press: Press<'a>,
+    pub writer: SlugWriter<'a>,
     pub number: i32,
     pub messages: &'a mut Vec<Message>,
 }
@@ -92,7 +92,7 @@ impl Printer<'_> {
         placed: &[Placed<'_>],
         titles: &[Option<Title>; 2],
     ) -> Result<()> {
-        self.press.send(Command::Page(self.number))?;
+        self.writer.send(Command::Page(self.number))?;
         titles[0].iter().try_for_each(|title| self.title(title))?;
         let shift = titles[0].as_ref().map_or(0, |title| title.shift);
         let mut rules = Vec::new();
@@ -119,19 +119,19 @@ impl Printer<'_> {
                 self.rules(&std::mem::take(&mut rules), open)?;
             }
         }
-        self.press.rest()?;
+        self.writer.rest()?;
         titles[1].iter().try_for_each(|title| self.title(title))?;
-        self.press.send(Command::V(narrow(page.layout.paper())))
+        self.writer.send(Command::V(narrow(page.layout.paper())))
     }
 
     fn title(&mut self, title: &Title) -> Result<()> {
-        self.press.line = title.line;
+        self.writer.line = title.line;
         for command in Commands::new(&title.commands, title.line) {
             match command? {
                 Command::Control(control) if protocol::is_directive(control) => {
                     self.message(&control[2..])
                 }
-                command => self.press.send(command)?,
+                command => self.writer.send(command)?,
             }
         }
         Ok(())
@@ -147,7 +147,7 @@ impl Printer<'_> {
     fn row(&mut self, one: &Placed<'_>, shift: Len) -> Result<()> {
         let (vbox, right, again) = (&one.row.vbox, one.right + shift, one.role == Role::Repeat);
         for slug in vbox.slugs.iter().filter(|slug| !(again && slug.rider)) {
-            self.press.slug(slug, right, one.top)?;
+            self.writer.slug(slug, right, one.top)?;
         }
         for tag in vbox.tags.iter().filter(|_| !again) {
             match tag {
@@ -155,7 +155,7 @@ impl Printer<'_> {
                 Tag::Coord(text) => {
                     let h = right + vbox.across.map_or(0, |across| across.from);
                     let place = format!(" # P {} X {h} Y {}", self.number, one.top);
-                    self.press.send(Command::Control(&[text, place.as_bytes()].concat()))?;
+                    self.writer.send(Command::Control(&[text, place.as_bytes()].concat()))?;
                 }
                 _ => {}
             }
@@ -166,13 +166,13 @@ impl Printer<'_> {
     /// Draws the upright rules of one part of a table, and closes its frame if that is `open`.
     fn rules(&mut self, rules: &[Rule], open: bool) -> Result<()> {
         for Rule { h, span, state, .. } in rules {
-            self.press.rule(state, (*h, span.to), (*h, span.from))?;
+            self.writer.rule(state, (*h, span.to), (*h, span.from))?;
         }
         let left = rules.iter().min_by_key(|rule| rule.h);
         let right = rules.iter().map(|rule| rule.h).max();
         match left.zip(right).filter(|_| open) {
             Some((left, right)) => {
-                self.press.rule(&left.state, (left.h, left.span.to), (right, left.span.to))
+                self.writer.rule(&left.state, (left.h, left.span.to), (right, left.span.to))
             }
             None => Ok(()),
         }

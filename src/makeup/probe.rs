@@ -1,7 +1,7 @@
 //! Tells a galley from an ordinary stream, and from pages that DWB's pm has already made up.
 
 use super::protocol::is_directive;
-use super::slug::{Recorder, Tape};
+use super::slug::{Recorder, Recording};
 use crate::reader::Command;
 
 /// The most of a first page that is held back, in bytes.
@@ -40,8 +40,8 @@ impl Probe {
         probe
     }
 
-    pub fn held(&self) -> Tape {
-        self.held.tape()
+    pub fn held(&self) -> Recording {
+        self.held.recording()
     }
 
     pub fn verdict(&self) -> Verdict {

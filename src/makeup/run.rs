@@ -11,7 +11,7 @@ use super::output::{Placed, Printer, lay_out, lost};
 use super::plan::Page;
 use super::protocol::Rerun;
 use super::report::Survey;
-use super::slug::{Press, narrow};
+use super::slug::{SlugWriter, narrow};
 use super::{Marks, Method, Options, Outcome, freeze};
 use crate::error::{Place, Result, Warnings};
 use crate::reader::{Command, Sink};
@@ -20,7 +20,7 @@ use crate::reader::{Command, Sink};
 const TITLE_WAIT: Len = 64;
 
 /// Where pages go, and what is learned from them.
-pub struct Desk<'a> {
+pub struct Destination<'a> {
     pub sink: &'a mut dyn Sink,
     pub file: &'a Arc<str>,
     pub options: &'a Options,
@@ -79,8 +79,8 @@ impl Run {
     }
 
     /// Makes the pages that nothing still to be read could change.
-    pub fn advance(&mut self, desk: &mut Desk<'_>) -> Result<()> {
-        let options = desk.options;
+    pub fn advance(&mut self, destination: &mut Destination<'_>) -> Result<()> {
+        let options = destination.options;
         if options.method == Method::Optimal || options.freeze.is_some() {
             return Ok(());
         }
@@ -96,35 +96,39 @@ impl Run {
             let greedy =
                 Greedy { galley, stop: galley.end(), method: options.method, trace: options.trace };
             let page = greedy.page(self.at);
-            self.print(&page, false, desk)?;
+            self.print(&page, false, destination)?;
             self.builder.galley.drop_before(self.at);
         }
     }
 
     /// Makes the rest of the pages.
-    pub fn finish(&mut self, desk: &mut Desk<'_>) -> Result<()> {
+    pub fn finish(&mut self, destination: &mut Destination<'_>) -> Result<()> {
         self.builder.finish()?;
         let first = self.builder.titles[0].first_number.unwrap_or(1);
         let ends =
             Ends { odd: (first % 2 != 0) == self.pages.is_multiple_of(2), ..Ends::default() };
-        let (galley, options) = (&mut self.builder.galley, desk.options);
+        let (galley, options) = (&mut self.builder.galley, destination.options);
         let pages = match &options.freeze {
-            Some(frozen) => freeze::paginate(frozen, galley, ends, options, desk.warnings),
-            None => paginate(galley, self.at, &mut galley.end(), ends, options, desk.warnings),
+            Some(frozen) => freeze::paginate(frozen, galley, ends, options, destination.warnings),
+            None => {
+                paginate(galley, self.at, &mut galley.end(), ends, options, destination.warnings)
+            }
         };
-        if let Some(saved) = &mut desk.outcome.freeze {
+        if let Some(saved) = &mut destination.outcome.freeze {
             saved.add(galley, &pages);
         }
         for (number, page) in (1..).zip(&pages) {
-            self.print(page, number == pages.len(), desk)?;
+            self.print(page, number == pages.len(), destination)?;
         }
         if self.at != self.builder.galley.end() {
             return Err(lost());
         }
-        if let Some(report) = &mut desk.outcome.report {
+        if let Some(report) = &mut destination.outcome.report {
             report.figures.extend(std::mem::take(&mut self.survey).figures(&report.pages));
         }
-        let warn = |cause: &str| desk.warnings.warn(Some(Place::new(desk.file.clone(), 0)), cause);
+        let warn = |cause: &str| {
+            destination.warnings.warn(Some(Place::new(destination.file.clone(), 0)), cause)
+        };
         match self.builder.rerun {
             Rerun::Needed => warn(
                 "page numbers in the contents and running heads are estimates; \
@@ -142,7 +146,7 @@ impl Run {
         Ok(())
     }
 
-    fn print(&mut self, page: &Page, last: bool, desk: &mut Desk<'_>) -> Result<()> {
+    fn print(&mut self, page: &Page, last: bool, destination: &mut Destination<'_>) -> Result<()> {
         if page.start() != self.at || page.end() == self.at {
             return Err(lost());
         }
@@ -158,38 +162,39 @@ impl Run {
         let titles = [tops.of_page(self.pages)?, bottoms.of_page(self.pages)?];
         let number = titles[0].as_ref().map_or(self.pages as i32, |title| title.number);
         if (1..self.pages).contains(&tops.count) && (page.layout.warn_short || *synced) {
-            desk.warnings
+            destination
+                .warnings
                 .warn(None, "there are more pages than titles, so the last title is used again");
         }
         let text = galley.stream().slice(page.start()[STREAM]..self.at[STREAM]);
         self.placed += text.iter().map(|row| row.vbox.height).sum::<Len>();
 
-        let outcome = &mut *desk.outcome;
+        let outcome = &mut *destination.outcome;
         outcome.pages += 1;
         let line = placed
             .iter()
             .find_map(|one| one.row.vbox.slugs.first())
-            .map_or(0, |slug| slug.tape.line);
-        let press = Press::new(desk.sink, desk.file, outcome.pages, line);
-        Printer { press, number, messages: &mut outcome.messages }.page(page, &placed, &titles)?;
+            .map_or(0, |slug| slug.recording.line);
+        let writer = SlugWriter::new(destination.sink, destination.file, outcome.pages, line);
+        Printer { writer, number, messages: &mut outcome.messages }.page(page, &placed, &titles)?;
         outcome.trace.extend(page.columns().flat_map(|column| column.trace.iter().cloned()));
 
         self.marks = self.marks.next(&placed);
         if let Some(starts) = &mut outcome.starts {
-            starts.push(Start::of(&placed, &mut self.sync, number, self.marks.clone()));
+            starts.push(PageStart::of(&placed, &mut self.sync, number, self.marks.clone()));
         }
         if let Some(report) = &mut outcome.report {
             let odd = (tops.first_number.unwrap_or(1) % 2 != 0) != self.pages.is_multiple_of(2);
             let name = (outcome.pages, number, odd);
             report.pages.push(self.survey.page(galley, page, &placed, name, last, &self.marks));
         }
-        complain(galley, page, number, last, desk);
+        complain(galley, page, number, last, destination);
         Ok(())
     }
 }
 
 /// Says what is wrong with a page, and which source line is behind it.
-fn complain(galley: &Galley, page: &Page, number: i32, last: bool, desk: &Desk<'_>) {
+fn complain(galley: &Galley, page: &Page, number: i32, last: bool, destination: &Destination<'_>) {
     let judged = Composer::of(galley, page).judged(page);
     for ((pile, goal), column) in judged.iter().rev().zip(page.columns().rev()) {
         let (total, points) =
@@ -204,13 +209,14 @@ fn complain(galley: &Galley, page: &Page, number: i32, last: bool, desk: &Desk<'
                 "page {number} is {over:.1} points too tall, because what starts here \
                  cannot be broken; make it smaller"
             );
-            desk.warnings.warn(tallest.or(next), cause);
+            destination.warnings.warn(tallest.or(next), cause);
         } else if last {
         } else if page.method == Method::Optimal
-            && badness > Some(desk.options.weights.tolerance.min(INFINITELY_BAD as u32).into())
+            && badness
+                > Some(destination.options.weights.tolerance.min(INFINITELY_BAD as u32).into())
         {
             let short = points(goal - total.height);
-            let cure = if desk.options.spreads && desk.options.variants {
+            let cure = if destination.options.spreads && destination.options.variants {
                 "reword the text near it"
             } else {
                 "try --spreads and --variants"
@@ -224,10 +230,11 @@ fn complain(galley: &Galley, page: &Page, number: i32, last: bool, desk: &Desk<'
                     "before this line, to spare a later page worse"
                 };
             let cause = format!("page {number} ends {short:.1} points short, {why}; {cure}");
-            desk.warnings.warn(next, cause);
+            destination.warnings.warn(next, cause);
         } else if page.layout.warn_short && total.height * 100 <= goal * page.layout.min_full {
             let fill = total.height * 100 / (*goal).max(1);
-            desk.warnings
+            destination
+                .warnings
                 .warn(next, format!("page {number} is only {fill}% full, and is not padded"));
         }
     }
@@ -235,7 +242,7 @@ fn complain(galley: &Galley, page: &Page, number: i32, last: bool, desk: &Desk<'
 
 /// What the macros need to know of a page to title it when they are run again.
 #[derive(Clone, Debug)]
-pub struct Start {
+pub struct PageStart {
     /// Twice the number of the `pm:at` with which it starts, or one more if it starts after that.
     pub sync: u64,
     pub number: i32,
@@ -244,7 +251,7 @@ pub struct Start {
     pub floated: Vec<u32>,
 }
 
-impl Start {
+impl PageStart {
     fn of(placed: &[Placed<'_>], last: &mut u32, number: i32, marks: Marks) -> Self {
         let (mut start, mut opening) =
             (Self { sync: u64::from(*last) * 2 + 1, number, marks, floated: Vec::new() }, true);

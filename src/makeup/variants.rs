@@ -1,4 +1,4 @@
-//! Gets other settings of each paragraph from troff, by asking for other word spaces.
+//! Finds other settings of each paragraph, in galleys that were set with other word spaces.
 //!
 //! A setting is a variant if it has the same text in a line more or fewer, its spaces are within
 //! the quality bound, and its last line is no stub. Variants go into the galley as `pm:or` groups.
@@ -10,8 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Options;
 use super::galley::{Builder, Row, Tag};
 use super::glue::{Len, badness};
-use super::slug::{Fingerprint, Press, narrow};
-use super::typeset::{Store, Stored};
+use super::slug::{Fingerprint, SlugWriter, narrow};
 use crate::error::{Result, Warnings};
 use crate::reader::{Command, Input, Sink, read};
 
@@ -63,7 +62,7 @@ impl Paragraph {
 fn word_space(row: &Row) -> (Len, usize) {
     let (mut widths, mut count, mut spaced) = (Vec::new(), 0, false);
     for slug in &row.vbox.slugs {
-        slug.tape.scan(|command| {
+        slug.recording.scan(|command| {
             match command {
                 Command::WordSpace => count += 1,
                 Command::Right(width) if spaced => widths.push(Len::from(width)),
@@ -153,12 +152,13 @@ type Variant = (Len, Paragraph);
 pub struct Variants(FxHashMap<(u32, u32), Vec<Variant>>);
 
 impl Variants {
+    /// `set_with` gives the same document set with each of some word spaces, in twelfths.
     pub fn gather(
-        galley: &Stored,
-        troff: &mut dyn FnMut(&[String]) -> Result<Input>,
+        galley: Input,
+        set_with: impl FnOnce(&[Len]) -> Result<Vec<Input>>,
         options: &Options,
     ) -> Result<Self> {
-        let own: FxHashMap<_, _> = paragraphs(galley.input()?, options)?.into_iter().collect();
+        let own: FxHashMap<_, _> = paragraphs(galley, options)?.into_iter().collect();
         // The last line of a paragraph is not adjusted, and so shows the normal space.
         let mut last_lines: Vec<Len> = own
             .values()
@@ -173,8 +173,10 @@ impl Variants {
         };
         let bound = normal * Len::from(options.weights.variant_space) / 100;
         let mut variants = Self::default();
-        for space in SPACES.into_iter().filter(|&space| normal * space <= bound * 12) {
-            for (key, other) in paragraphs(troff(&[format!("-rpm:space={space}")])?, options)? {
+        let spaces: Vec<Len> =
+            SPACES.into_iter().filter(|&space| normal * space <= bound * 12).collect();
+        for trial in set_with(&spaces)? {
+            for (key, other) in paragraphs(trial, options)? {
                 let Some(own) = own.get(&key) else { continue };
                 if other.text != own.text
                     || other.rows.len().abs_diff(own.rows.len()) != 1
@@ -196,13 +198,19 @@ impl Variants {
         Ok(variants)
     }
 
-    /// The galley, with each variant after its paragraph.
-    pub fn merge_into(&self, galley: Stored, options: &Options) -> Result<Stored> {
-        if self.0.is_empty() {
-            return Ok(galley);
-        }
-        let mut merger = Merger { store: Store::new()?, file: "".into(), due: Vec::new() };
-        for (key, own) in paragraphs(galley.input()?, options)?.into_iter().rev() {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Sends the galley to `out`, with each variant after its paragraph.
+    pub fn merge(
+        &self,
+        galley: impl Fn() -> Input,
+        out: &mut impl Sink,
+        options: &Options,
+    ) -> Result<()> {
+        let mut merger = Merger { out, file: "".into(), due: Vec::new() };
+        for (key, own) in paragraphs(galley(), options)?.into_iter().rev() {
             // A paragraph that mentions a page number may have changed since the variants were set.
             let others = self
                 .0
@@ -210,49 +218,48 @@ impl Variants {
                 .filter(|others| others.iter().all(|(_, other)| other.text == own.text));
             if let Some((others, last)) = others.zip(own.rows.last()) {
                 let slug = last.vbox.slugs.iter().rfind(|slug| !slug.rider);
-                let line = slug.map_or(0, |slug| slug.tape.last_line());
+                let line = slug.map_or(0, |slug| slug.recording.last_line());
                 merger.due.push((line, last.clone(), others));
             }
         }
-        read(galley.input()?, &mut merger)?;
-        merger.store.finish()
+        read(galley(), &mut merger)
     }
 }
 
 /// Copies a galley, and adds the variants.
-struct Merger<'v> {
-    store: Store,
+struct Merger<'v, S> {
+    out: &'v mut S,
     file: Arc<str>,
     /// The line that ends a paragraph, its last row, and its variants; the nearest last.
     due: Vec<(u64, Row, &'v [Variant])>,
 }
 
-impl Sink for Merger<'_> {
+impl<S: Sink> Sink for Merger<'_, S> {
     fn file(&mut self, name: &Arc<str>) {
         self.file = name.clone();
-        self.store.file(name);
+        self.out.file(name);
     }
 
     fn command(&mut self, command: Command<'_>, line: u64) -> Result<()> {
-        self.store.command(command, line)?;
+        self.out.command(command, line)?;
         let ended =
             |due: &mut (u64, _, _)| due.0 <= line && matches!(command, Command::EndLine { .. });
         let Some((_, last, others)) = self.due.pop_if(ended) else { return Ok(()) };
         let Some(slug) = last.vbox.slugs.iter().rfind(|slug| !slug.rider) else { return Ok(()) };
-        let mut press = Press::new(&mut self.store, &self.file, 0, line);
-        press.follow(slug);
+        let mut writer = SlugWriter::new(self.out, &self.file, 0, line);
+        writer.follow(slug);
         for (cost, other) in others {
-            press.send(Command::Control(format!("pm:or {cost}").as_bytes()))?;
+            writer.send(Command::Control(format!("pm:or {cost}").as_bytes()))?;
             let top = other.rows[0].vbox.top;
-            press.send(Command::Control(format!("pm:origin {}", narrow(top)).as_bytes()))?;
+            writer.send(Command::Control(format!("pm:origin {}", narrow(top)).as_bytes()))?;
             for vbox in other.rows.iter().map(|row| &row.vbox) {
-                vbox.slugs.iter().try_for_each(|slug| press.slug(slug, 0, vbox.top))?;
+                vbox.slugs.iter().try_for_each(|slug| writer.slug(slug, 0, vbox.top))?;
             }
-            press.send(Command::Control(b"END pm:or"))?;
+            writer.send(Command::Control(b"END pm:or"))?;
         }
-        press.resume(slug)?;
+        writer.resume(slug)?;
         let bottom = narrow(last.vbox.top + last.vbox.height);
-        press.send(Command::V(bottom))?;
-        press.send(Command::Control(format!("pm:origin {bottom}").as_bytes()))
+        writer.send(Command::V(bottom))?;
+        writer.send(Command::Control(format!("pm:origin {bottom}").as_bytes()))
     }
 }

@@ -111,11 +111,10 @@ fn the_report_grades_pages_as_mittelbach_does() {
     assert!(
         report.to_string().ends_with("pages=4 good=2 bad=1 ugly=1 widows=0 orphans=0 turns=0\n")
     );
-    assert!(
-        report.json().contains(
-            r#""columns": [{"fill": 66.7, "badness": 100, "grade": "good", "widow": false"#
-        )
-    );
+    let json: serde_json::Value = serde_json::from_str(&report.json()).unwrap();
+    let column = &json["pages"][0]["columns"][0];
+    let fields = ["fill", "badness", "grade", "widow"].map(|name| column[name].to_string());
+    assert_eq!(fields, ["66.7", "100", "\"good\"", "false"]);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use super::{Choice, FORCED, Float, Row, Setting, TIED, Table, Tag, Title, natura
 use crate::error::{Error, Place, Result};
 use crate::makeup::glue::{Gap, Len};
 use crate::makeup::protocol::{Directive, Stream};
-use crate::makeup::slug::Press;
+use crate::makeup::slug::SlugWriter;
 use crate::reader::{Command, Writer};
 
 const DEEPEST: usize = 100;
@@ -212,16 +212,16 @@ impl Builder {
     fn end_title(&mut self, top: bool, mut title: Title, inner: Stack) -> Result<()> {
         let titles = &mut self.titles[usize::from(!top)];
         let mut writer = Writer(&mut title.commands);
-        let mut press = Press::new(&mut writer, &self.file, titles.count + 1, title.line);
+        let mut writer = SlugWriter::new(&mut writer, &self.file, titles.count + 1, title.line);
         for slug in &inner.pending.riders {
-            press.slug(slug, 0, 0)?;
+            writer.slug(slug, 0, 0)?;
         }
         for tag in &inner.pending.tags {
             if let Tag::Message(text) = tag {
-                press.send(Command::Control(&[b"TM ", &**text].concat()))?;
+                writer.send(Command::Control(&[b"TM ", &**text].concat()))?;
             }
         }
-        press.rest()?;
+        writer.rest()?;
         titles.push(&title)
     }
 

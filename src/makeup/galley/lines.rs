@@ -7,7 +7,7 @@ use super::build::Builder;
 use super::{TIED, VBox};
 use crate::error::Result;
 use crate::makeup::glue::{Gap, Len};
-use crate::makeup::slug::{Cut, Picture};
+use crate::makeup::slug::{Finished, PictureSide};
 
 impl Builder {
     /// Accounts for the space that troff left down to `v`.
@@ -40,7 +40,7 @@ impl Builder {
         (self.low, self.previous) = (self.low.max(v), v);
     }
 
-    pub(super) fn cut(&mut self, mut cut: Cut) -> Result<()> {
+    pub(super) fn cut(&mut self, mut cut: Finished) -> Result<()> {
         self.adding_goals = false;
         if self.in_title() {
             if !cut.blank {
@@ -60,7 +60,7 @@ impl Builder {
         deferred.iter().try_for_each(|control| self.control(control))
     }
 
-    fn line_of_text(&mut self, Cut { mut slug, mut extent, rule, .. }: Cut) {
+    fn line_of_text(&mut self, Finished { mut slug, mut extent, rule, .. }: Finished) {
         let layout = &self.galley.layout;
         let page = layout.height();
         if extent.before == 0 && self.cutter.unmarked {
@@ -79,7 +79,7 @@ impl Builder {
             return self.stack.share_rule(first, self.floats, h, ink, &state);
         }
         let mut bounds = extent.bounds(self.previous, slack);
-        if extent.picture == Some(Picture::Above) {
+        if extent.picture == Some(PictureSide::Above) {
             bounds.top = bounds.top.min(self.low);
         }
         let mut merge_from = None;
@@ -125,7 +125,7 @@ impl Builder {
                 self.push(vbox, counts);
             }
         }
-        self.picture_above = extent.picture == Some(Picture::Below);
+        self.picture_above = extent.picture == Some(PictureSide::Below);
         self.hyphenated = extent.hyphenated;
         self.anchor_floats();
         self.settle_some();

@@ -19,7 +19,7 @@ pub use titles::{Title, Titles};
 
 use super::glue::{Gap, Len, Total};
 use super::protocol::{CLASSES, Class};
-use super::slug::{Fingerprint, Slug, Span, State};
+use super::slug::{Fingerprint, Look, Slug, Span};
 use crate::error::Place;
 
 /// The list of stream material.
@@ -57,7 +57,7 @@ pub struct Rule {
     pub h: Len,
     /// Measured from the top of the vbox.
     pub span: Span,
-    pub state: Arc<State>,
+    pub state: Arc<Look>,
 }
 
 /// One line, or several that overlap.

@@ -7,7 +7,7 @@ use super::{FORCED, Layout, Row, Rule, TIED, Tag, VBox};
 use crate::error::Place;
 use crate::makeup::glue::{Gap, Len};
 use crate::makeup::protocol::Stream;
-use crate::makeup::slug::{Slug, Span, State};
+use crate::makeup::slug::{Look, Slug, Span};
 
 /// The break and the space that the next row will have above it.
 #[derive(Default)]
@@ -175,7 +175,7 @@ impl Stack {
 
     /// Shares an upright rule out among the rows that it passes, from `first` on, so that a
     /// table can still break between them. tbl hangs its rules a little below the baselines.
-    pub fn share_rule(&mut self, first: usize, id: u64, h: Len, ink: Span, state: &Arc<State>) {
+    pub fn share_rule(&mut self, first: usize, id: u64, h: Len, ink: Span, state: &Arc<Look>) {
         let (mut from, count) = (ink.from, self.rows.len());
         for (index, row) in self.rows.iter_mut().enumerate().skip(first) {
             let vbox = Arc::make_mut(&mut row.vbox);

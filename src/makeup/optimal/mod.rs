@@ -10,7 +10,7 @@ mod sweep;
 use std::sync::Arc;
 
 use floats::{Figures, Notes};
-use search::{Cost, NONE, Node, Path, Search, State};
+use search::{BreakState, Cost, NONE, Node, Path, Search};
 use sweep::{Pick, Sweep};
 
 use super::galley::{Cursor, FIGURES, Galley, NOTES, STREAM};
@@ -195,18 +195,18 @@ impl Section<'_> {
     }
 
     /// The band can start on a new page, or on the open one.
-    fn ways_in(&self, figure: usize) -> impl Iterator<Item = (State, Path)> {
+    fn ways_in(&self, figure: usize) -> impl Iterator<Item = (BreakState, Path)> {
         let Ends { odd, before, .. } = self.ends;
         let path = Path { cost: Cost::default(), node: NONE, picks: NONE, setting: 0 };
         let (figure, note) = (figure as u32, self.at[NOTES] as u32);
         let spread = before.filter(|_| odd);
         let mut fresh =
-            (State { figure, note, new_page: true, column: 0, room: 0, odd, spread }, path);
+            (BreakState { figure, note, new_page: true, column: 0, room: 0, odd, spread }, path);
         let open = self.open.map(|page| {
             let room = room_below(self.galley, page, self.at);
             // To leave the open page is a fault if that leaves it short, but never a hopeless one.
             fresh.1.cost.faults = (room / page.layout.line()).clamp(0, 3);
-            (State { new_page: false, room, odd: !odd, spread: before, ..fresh.0 }, path)
+            (BreakState { new_page: false, room, odd: !odd, spread: before, ..fresh.0 }, path)
         });
         open.into_iter().chain([fresh])
     }

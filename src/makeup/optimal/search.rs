@@ -37,7 +37,7 @@ pub struct Cost {
 /// All about a break that bears on what follows it. The order is one in which a column with no
 /// text always leads to a later state.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct State {
+pub struct BreakState {
     pub figure: u32,
     pub note: u32,
     /// Whether the next column starts a page, and if not, which it is and how high.
@@ -78,7 +78,7 @@ pub struct Path {
 pub struct Active {
     /// The running total at the top of the column.
     start: Total,
-    state: State,
+    state: BreakState,
     /// Whether spanning figures stand at its top.
     spanned: bool,
     /// Whether no legal break has come since.
@@ -121,12 +121,12 @@ pub struct Search<'a, 'g> {
     pub active: Vec<Active>,
     pub nodes: Vec<Node>,
     /// The ways found to the current break, and the nodes that they would make.
-    pub found: FxHashMap<State, (Path, Option<Node>)>,
+    pub found: FxHashMap<BreakState, (Path, Option<Node>)>,
     /// Their states, the earliest first.
-    pub order: BinaryHeap<Reverse<State>>,
+    pub order: BinaryHeap<Reverse<BreakState>>,
     /// The ways to the last break.
-    pub ends: Vec<(State, Path)>,
-    pub seen: FxHashMap<(Total, State, bool, bool), usize>,
+    pub ends: Vec<(BreakState, Path)>,
+    pub seen: FxHashMap<(Total, BreakState, bool, bool), usize>,
 }
 
 impl Search<'_, '_> {
@@ -164,7 +164,7 @@ impl Search<'_, '_> {
     /// Whether the column is too short or too tall to end here, whatever figures it takes.
     /// Nearly all are, so this is where the search spends its time.
     #[inline]
-    fn far_from_full(&self, state: State, text: Total, ratio: Len, here: &Break<'_>) -> bool {
+    fn far_from_full(&self, state: BreakState, text: Total, ratio: Len, here: &Break<'_>) -> bool {
         let near = here.reach.max(NEARLY * here.layout.line());
         let (first, has_notes) = (state.figure as usize, (state.note as usize) < self.due);
         let text =
@@ -185,7 +185,7 @@ impl Search<'_, '_> {
 
     /// Records each way to end the column here. `text` is none if it is to hold only floats.
     fn end_column(&mut self, active: &Active, text: Option<Total>, here: &Break<'_>) {
-        let (State { room, .. }, first) = (active.state, active.state.figure as usize);
+        let (BreakState { room, .. }, first) = (active.state, active.state.figure as usize);
         let (note, line) = (active.state.note as usize, here.layout.line());
         let base = text.unwrap_or_default();
         let mut last = first;
@@ -287,7 +287,7 @@ impl Search<'_, '_> {
             // Where nothing tells a left page from a right one, the two collapse.
             let sided = self.spreads || !self.figures.list.is_empty();
             let spread = from.spread.filter(|_| !from.odd && sided);
-            State {
+            BreakState {
                 figure,
                 note,
                 new_page: true,
@@ -297,7 +297,7 @@ impl Search<'_, '_> {
                 spread,
             }
         } else {
-            State { figure, note, new_page: false, column: from.column + 1, ..from }
+            BreakState { figure, note, new_page: false, column: from.column + 1, ..from }
         };
         if self.found.get(&state).is_none_or(|(best, _)| cost < best.cost) {
             let node = Node {
@@ -358,7 +358,7 @@ impl Search<'_, '_> {
             };
             for spread in spreads {
                 let room = here.layout.height() + Len::from(spread) * here.layout.line();
-                let state = State { room, spread: Some(spread), ..state };
+                let state = BreakState { room, spread: Some(spread), ..state };
                 self.start_page(Active { start, state, spanned: false, untried: true, path }, here);
             }
         }
@@ -387,7 +387,7 @@ impl Search<'_, '_> {
     }
 
     fn start_column(&mut self, active: Active, here: &Break<'_>) {
-        let State { figure, note, room, new_page, .. } = active.state;
+        let BreakState { figure, note, room, new_page, .. } = active.state;
         let (figure, note) = (figure as usize, note as usize);
         if figure < self.allowed || note < self.due {
             self.end_column(&active, None, here);

@@ -1,9 +1,12 @@
 //! A report as a table, and as JSON.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
-use super::{ColumnReport, Grade, Report};
+use serde_json::{Value, json};
+
+use super::{ColumnReport, FigureReport, Grade, PageReport, Report};
 use crate::error::Place;
+use crate::makeup::Marks;
 
 impl fmt::Display for Grade {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -78,64 +81,48 @@ impl Report {
     /// The report as a JSON object, which tympan-pm(1) describes.
     pub fn json(&self) -> String {
         let column = |column: &ColumnReport| {
-            format!(
-                r#"{{"fill": {:.1}, "badness": {}, "grade": "{}", "widow": {}, "orphan": {}, "next": {}}}"#,
-                column.fill,
-                column.badness.map_or("null".to_owned(), |badness| badness.to_string()),
-                column.grade(),
-                column.widow,
-                column.orphan,
-                column.next.as_ref().map_or("null".to_owned(), place),
-            )
+            json!({
+                "fill": (column.fill * 10.0).round() / 10.0,
+                "badness": column.badness,
+                "grade": column.grade().to_string(),
+                "widow": column.widow,
+                "orphan": column.orphan,
+                "next": column.next.as_ref().map(place),
+            })
         };
-        let pages = self.pages.iter().map(|page| {
-            let [top, first, bottom] = [&page.marks.top, &page.marks.first, &page.marks.bottom].map(|mark| string(mark.as_deref()));
-            format!(
-                r#"{{"ordinal": {}, "number": {}, "spread": {}, "marks": {{"top": {top}, "first": {first}, "bottom": {bottom}}}, "columns": [{}]}}"#,
-                page.ordinal,
-                page.number,
-                page.spread,
-                page.columns.iter().map(column).collect::<Vec<_>>().join(", "),
-            )
+        let page = |page: &PageReport| {
+            let Marks { top, first, bottom } = &page.marks;
+            json!({
+                "ordinal": page.ordinal,
+                "number": page.number,
+                "spread": page.spread,
+                "marks": {
+                    "top": top.as_deref(),
+                    "first": first.as_deref(),
+                    "bottom": bottom.as_deref(),
+                },
+                "columns": Value::from_iter(page.columns.iter().map(column)),
+            })
+        };
+        let figure = |figure: &FigureReport| {
+            json!({
+                "label": figure.label.as_deref(),
+                "source": place(&figure.source),
+                "page": figure.page,
+                "cited": figure.cited,
+                "distance": figure.distance(),
+                "turns": figure.turns,
+            })
+        };
+        let report = json!({
+            "totals": Value::from_iter(self.totals()),
+            "pages": Value::from_iter(self.pages.iter().map(page)),
+            "figures": Value::from_iter(self.figures.iter().map(figure)),
         });
-        let figures = self.figures.iter().map(|figure| {
-            format!(
-                r#"{{"label": {}, "source": {}, "page": {}, "cited": {}, "distance": {}, "turns": {}}}"#,
-                string(figure.label.as_deref()),
-                place(&figure.source),
-                figure.page,
-                figure.cited,
-                figure.distance(),
-                figure.turns,
-            )
-        });
-        let totals = self.totals().map(|(name, count)| format!(r#""{name}": {count}"#)).join(", ");
-        format!(
-            "{{\n  \"totals\": {{{totals}}},\n  \"pages\": {},\n  \"figures\": {}\n}}\n",
-            array(pages),
-            array(figures)
-        )
+        format!("{report:#}\n")
     }
 }
 
-fn array(values: impl Iterator<Item = String>) -> String {
-    let lines: Vec<String> = values.map(|value| format!("\n    {value}")).collect();
-    if lines.is_empty() { "[]".to_owned() } else { format!("[{}\n  ]", lines.join(",")) }
-}
-
-fn place(place: &Place) -> String {
-    format!(r#"{{"file": {}, "line": {}}}"#, string(Some(&place.file)), place.line)
-}
-
-fn string(text: Option<&str>) -> String {
-    let Some(text) = text else { return "null".to_owned() };
-    let mut json = String::from('"');
-    for c in text.chars() {
-        let _ = match c {
-            '"' | '\\' => write!(json, "\\{c}"),
-            ..' ' => write!(json, "\\u{:04x}", u32::from(c)),
-            _ => write!(json, "{c}"),
-        };
-    }
-    json + "\""
+fn place(place: &Place) -> Value {
+    json!({ "file": &*place.file, "line": place.line })
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::state::{MOST_MOUNTS, lasting};
-use super::{Extent, Picture, Recorder, Slug, Span, State};
+use super::look::{MOST_MOUNTS, lasting};
+use super::{Extent, Look, PictureSide, Recorder, Slug, Span};
 use crate::error::{Error, Result};
 use crate::makeup::glue::Len;
 use crate::reader::{Command, Draw};
@@ -12,11 +12,11 @@ use crate::reader::{Command, Draw};
 const FARTHEST: Len = i32::MAX as Len;
 
 /// A finished slug, and its shape.
-pub struct Cut {
+pub struct Finished {
     pub slug: Slug,
     pub extent: Extent,
     /// If it is one upright line and nothing more: the line's h, and the state it is drawn in.
-    pub rule: Option<(Len, Arc<State>)>,
+    pub rule: Option<(Len, Arc<Look>)>,
     /// Whether it has neither marks nor controls.
     pub blank: bool,
 }
@@ -24,24 +24,24 @@ pub struct Cut {
 /// Follows troff's state, and records the current line.
 #[derive(Default)]
 pub struct Cutter {
-    pub state: Arc<State>,
+    pub state: Arc<Look>,
     /// The control that opened a link which is not yet closed.
     pub link: Option<Arc<[u8]>>,
-    /// Whether the link is open on the tape.
+    /// Whether the link is open on the recording.
     linked: bool,
     recorder: Recorder,
-    /// The state and position at the start of the tape, once there is one.
-    start: Option<(Arc<State>, Len, Len)>,
+    /// The state and position at the start of the recording, once there is one.
+    start: Option<(Arc<Look>, Len, Len)>,
     /// True until the first word, whose width only the fonts know.
     h: Len,
     v: Len,
     /// Whether an `H` has come since the last line: a control after one is part of a line.
     placed: bool,
-    /// Whether glyphs are going on at the current v, and where on the tape they started.
+    /// Whether glyphs are going on at the current v, and where on the recording they started.
     run: Option<usize>,
     longest_run: usize,
     extent: Extent,
-    rule: Option<(Len, Arc<State>)>,
+    rule: Option<(Len, Arc<Look>)>,
     /// The number of drawings and controls.
     others: usize,
     /// neatroff ends no line with `n`, and writes `H` only to start one.
@@ -82,7 +82,7 @@ impl Cutter {
     }
 
     /// Takes any command that belongs in a slug, and gives back a slug that it ends.
-    pub fn command(&mut self, command: Command<'_>, line: u64) -> Result<Option<Cut>> {
+    pub fn command(&mut self, command: Command<'_>, line: u64) -> Result<Option<Finished>> {
         let mut cut = None;
         match command {
             Command::H(h) => {
@@ -118,7 +118,7 @@ impl Cutter {
             }
             Command::Source(_) | Command::Other(_) => return Ok(self.pass(command, line)),
             _ => {
-                if !State::apply(&mut self.state, command) {
+                if !Look::apply(&mut self.state, command) {
                     return Ok(None);
                 }
                 if self.state.mounts() > MOST_MOUNTS {
@@ -139,7 +139,7 @@ impl Cutter {
     }
 
     /// Ends the current line, if there is one.
-    pub fn finish(&mut self, line: u64) -> Option<Cut> {
+    pub fn finish(&mut self, line: u64) -> Option<Finished> {
         self.close_link(line);
         self.end_run();
         let blank = !self.inked() && self.others == 0;
@@ -147,9 +147,9 @@ impl Cutter {
         let extent = Extent { exit: self.v, ..std::mem::take(&mut self.extent) };
         (self.placed, self.others, self.longest_run) = (false, 0, 0);
         let (start, h, v) = self.start.take()?;
-        let (tape, end) = (self.recorder.tape(), self.state.clone());
-        let slug = Slug { tape, start, end, h, v, origin: 0, rider: false };
-        Some(Cut { slug, extent, rule, blank })
+        let (recording, end) = (self.recorder.recording(), self.state.clone());
+        let slug = Slug { recording, start, end, h, v, origin: 0, rider: false };
+        Some(Finished { slug, extent, rule, blank })
     }
 
     fn open(&mut self, line: u64) {
@@ -203,7 +203,7 @@ impl Cutter {
     fn draw(&mut self, draw: Draw<'_>, line: u64) {
         let (right, down) = draw.motion();
         if matches!(draw.kind, b't' | b'f') {
-            State::apply(&mut self.state, Command::Draw(draw));
+            Look::apply(&mut self.state, Command::Draw(draw));
         } else {
             self.mark(line);
             Span::grow(&mut self.extent.drawn, Span::drawn(draw, self.v));
@@ -217,7 +217,7 @@ impl Cutter {
         self.move_to(self.v + down);
     }
 
-    fn control(&mut self, control: &[u8], line: u64) -> Option<Cut> {
+    fn control(&mut self, control: &[u8], line: u64) -> Option<Finished> {
         let pdf = control.strip_prefix(b"pdf:").unwrap_or_default().trim_ascii_start();
         if pdf.starts_with(b"markstart") {
             self.close_link(line);
@@ -227,7 +227,7 @@ impl Cutter {
             self.close_link(line);
             self.link = None;
         } else if !pdf.starts_with(b"marksuspend") && !pdf.starts_with(b"markrestart") {
-            if let Some(picture) = Picture::of(control) {
+            if let Some(picture) = PictureSide::of(control) {
                 self.mark(line);
                 Span::grow(&mut self.extent.drawn, Span::at(self.v));
                 self.extent.picture = Some(picture);
@@ -238,7 +238,7 @@ impl Cutter {
     }
 
     /// Records a command that means nothing to page makeup.
-    fn pass(&mut self, command: Command<'_>, line: u64) -> Option<Cut> {
+    fn pass(&mut self, command: Command<'_>, line: u64) -> Option<Finished> {
         let rider = !self.placed && self.start.is_none();
         self.open(line);
         self.recorder.push(command, line);

@@ -67,12 +67,12 @@ fn arc(v: Len, start: (Len, Len), end: (Len, Len)) -> Span {
 
 /// On which side of its control the macros leave room for an included picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Picture {
+pub enum PictureSide {
     Above,
     Below,
 }
 
-impl Picture {
+impl PictureSide {
     pub fn of(control: &[u8]) -> Option<Self> {
         let mut words = control.split(|byte| b": ".contains(byte)).filter(|word| !word.is_empty());
         let tagged = control.starts_with(b"pdf:");
@@ -102,7 +102,7 @@ pub struct Extent {
     pub after: Len,
     /// Where it starts and, as far as troff's motions tell, ends.
     pub across: Option<Span>,
-    pub picture: Option<Picture>,
+    pub picture: Option<PictureSide>,
     pub hyphenated: bool,
 }
 

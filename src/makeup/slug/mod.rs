@@ -3,17 +3,17 @@
 mod anchor;
 mod cutter;
 mod extent;
-mod press;
-mod state;
-mod tape;
+mod look;
+mod recording;
+mod writer;
 
 use std::sync::Arc;
 
-pub use cutter::{Cut, Cutter};
-pub use extent::{Extent, Picture, Span};
-pub use press::{Press, narrow};
-pub use state::State;
-pub use tape::{Recorder, Tape};
+pub use cutter::{Cutter, Finished};
+pub use extent::{Extent, PictureSide, Span};
+pub use look::Look;
+pub use recording::{Recorder, Recording};
+pub use writer::{SlugWriter, narrow};
 
 use super::glue::Len;
 use crate::reader::Command;
@@ -21,10 +21,10 @@ use crate::reader::Command;
 /// One line, or one control that stood between lines.
 #[derive(Clone, Debug)]
 pub struct Slug {
-    pub tape: Tape,
-    start: Arc<State>,
-    end: Arc<State>,
-    /// The position in the galley at which the tape starts.
+    pub recording: Recording,
+    start: Arc<Look>,
+    end: Arc<Look>,
+    /// The position in the galley at which the recording starts.
     h: Len,
     v: Len,
     /// The galley's v at the top of the vbox that holds the slug.
@@ -38,7 +38,7 @@ impl Slug {
     /// is taken to be `letter` wide.
     pub fn right_edge(&self, letter: Len) -> Len {
         let (mut h, mut edge) = (self.h, self.h);
-        self.tape.scan(|command| {
+        self.recording.scan(|command| {
             match command {
                 Command::H(to) => h = to.into(),
                 Command::Right(by) => h += Len::from(by),
@@ -70,7 +70,7 @@ impl Fingerprint {
     /// Adds a slug's characters in a way that line breaking cannot change: without spaces or
     /// hyphens, and with ligatures spelled out.
     pub fn add_text(&mut self, slug: &Slug) {
-        slug.tape.scan(|command| match command {
+        slug.recording.scan(|command| match command {
             Command::Named(b"hy") => {}
             Command::Named(b"Fi") => self.add(b"ffi"),
             Command::Named(b"Fl") => self.add(b"ffl"),

@@ -45,6 +45,11 @@ impl Arguments {
         parsed
     }
 
+    /// Each option's letter and value, in order.
+    pub(super) fn options(&self) -> impl DoubleEndedIterator<Item = (char, Option<&str>)> {
+        self.options.iter().map(|(letter, value)| (*letter, value.as_deref()))
+    }
+
     /// The values that an option was given, in order.
     pub fn values(&self, letter: char) -> impl DoubleEndedIterator<Item = &str> {
         self.options

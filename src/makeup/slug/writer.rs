@@ -3,23 +3,23 @@
 use std::sync::Arc;
 
 use super::anchor::{Shift, moved};
-use super::{Slug, State};
+use super::{Look, Slug};
 use crate::error::{Place, Result};
 use crate::makeup::glue::Len;
 use crate::reader::{Command, Draw, Sink};
 
 /// Writes slugs to a sink, with no more changes of state between them than they need.
-pub struct Press<'a> {
+pub struct SlugWriter<'a> {
     sink: &'a mut dyn Sink,
     file: &'a Arc<str>,
-    state: Arc<State>,
+    state: Arc<Look>,
     /// The ordinal of the page.
     sheet: usize,
     /// The input line of the last slug, which commands of our own are said to come from.
     pub line: u64,
 }
 
-impl<'a> Press<'a> {
+impl<'a> SlugWriter<'a> {
     /// The sink must be in its default state, to which [`Self::rest`] returns it.
     pub fn new(sink: &'a mut dyn Sink, file: &'a Arc<str>, sheet: usize, line: u64) -> Self {
         Self { sink, file, state: Arc::default(), sheet, line }
@@ -46,7 +46,7 @@ impl<'a> Press<'a> {
         self.change_to(&slug.end)
     }
 
-    fn change_to(&mut self, wanted: &Arc<State>) -> Result<()> {
+    fn change_to(&mut self, wanted: &Arc<Look>) -> Result<()> {
         if !Arc::ptr_eq(&self.state, wanted) {
             let state = std::mem::replace(&mut self.state, wanted.clone());
             state.change_to(wanted, &mut |command| self.send(command))?;
@@ -62,7 +62,7 @@ impl<'a> Press<'a> {
     /// Sets a slug `right` of where it was, in a vbox whose top is at `top`.
     pub fn slug(&mut self, slug: &Slug, right: Len, top: Len) -> Result<()> {
         let shift = Shift { right, down: top - slug.origin, sheet: self.sheet };
-        self.line = slug.tape.line;
+        self.line = slug.recording.line;
         self.change_to(&slug.start)?;
         if slug.rider {
             // With no `H` it reads back as a rider still.
@@ -71,7 +71,7 @@ impl<'a> Press<'a> {
             self.go_to(slug.h + right, slug.v + shift.down)?;
         }
         let (sink, file) = (&mut *self.sink, self.file);
-        slug.tape.play(|command, line| {
+        slug.recording.play(|command, line| {
             match command {
                 Command::H(h) => sink.command(Command::H(narrow(Len::from(h) + right)), line),
                 Command::V(v) => sink.command(Command::V(narrow(Len::from(v) + shift.down)), line),
@@ -88,7 +88,7 @@ impl<'a> Press<'a> {
     }
 
     /// Draws a line between two points.
-    pub fn rule(&mut self, state: &Arc<State>, from: (Len, Len), to: (Len, Len)) -> Result<()> {
+    pub fn rule(&mut self, state: &Arc<Look>, from: (Len, Len), to: (Len, Len)) -> Result<()> {
         self.change_to(state)?;
         self.go_to(from.0, from.1)?;
         let args = format!("{} {}", narrow(to.0 - from.0), narrow(to.1 - from.1));

@@ -8,14 +8,14 @@ use crate::device::{self, DESC, Device, DeviceField, MACROS};
 use crate::error::{Error, Result, Warnings};
 use crate::output::write_file;
 
-/// The devices of a kit. The program is the driver of each under the name `tympan-DEVICE`,
+/// The devices of an overlay. The program is the driver of each under the name `tympan-DEVICE`,
 /// since DESC can give a program no arguments.
 pub const DRIVERS: [&str; 4] = ["pdf", "ps", "svg", "png"];
 
 /// The name under which the program wraps troff.
 pub const WRAPPER: &str = "tympan-troff";
 
-/// Makes a kit in `root` for the installed groff, and returns its folder of devices.
+/// Makes an overlay in `root` for the installed groff, and returns its folder of devices.
 ///
 /// `program` is tympan's executable, which must answer to the names above.
 pub fn lay_out(root: &Path, program: &Path) -> Result<PathBuf> {

@@ -21,7 +21,7 @@ const LASTING: [(&[u8], &[u8], &[u8]); 4] = [
 
 /// How the next mark will look.
 #[derive(Clone, Debug, Default)]
-pub struct State {
+pub struct Look {
     mounts: Arc<BTreeMap<i32, (Bytes, Bytes)>>,
     font: Option<i32>,
     size: Option<Size>,
@@ -44,7 +44,7 @@ pub fn lasting(control: &[u8]) -> Option<usize> {
     })
 }
 
-impl State {
+impl Look {
     pub fn mounts(&self) -> usize {
         self.mounts.len()
     }

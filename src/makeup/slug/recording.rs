@@ -26,7 +26,7 @@ const END_LINE: u8 = 12;
 /// Anything rarer, in the intermediate language itself.
 const WRITTEN: u8 = 13;
 
-/// A tape while it is being recorded.
+/// Makes a [`Recording`].
 #[derive(Default)]
 pub struct Recorder {
     records: Vec<Record>,
@@ -46,8 +46,8 @@ impl Recorder {
         (self.first_line, self.line) = (line, line);
     }
 
-    pub fn tape(&self) -> Tape {
-        Tape { records: self.records.as_slice().into(), line: self.first_line }
+    pub fn recording(&self) -> Recording {
+        Recording { records: self.records.as_slice().into(), line: self.first_line }
     }
 
     #[inline(always)]
@@ -110,13 +110,13 @@ impl Recorder {
 
 /// Recorded commands.
 #[derive(Clone, Debug, Default)]
-pub struct Tape {
+pub struct Recording {
     records: Box<[Record]>,
     /// The input line on which they start.
     pub line: u64,
 }
 
-impl Tape {
+impl Recording {
     /// Gives each command and its line to `take`.
     #[inline(always)]
     pub fn play(&self, mut take: impl FnMut(Command<'_>, u64) -> Result<()>) -> Result<()> {
