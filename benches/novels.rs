@@ -85,7 +85,13 @@ impl Document {
     fn troff(&self, package: &str, extra: &[String]) -> std::io::Result<Vec<u8>> {
         let macros = concat!(env!("CARGO_MANIFEST_DIR"), "/devices/tmac");
         let arguments = ["-Z", "-Tpdf", "-M", macros, package];
-        Ok(Program::new("groff").args(arguments).args(extra).arg(self.file.path()).output()?.stdout)
+        let ran =
+            Program::new("groff").args(arguments).args(extra).arg(self.file.path()).output()?;
+        if !ran.status.success() {
+            let said = String::from_utf8_lossy(&ran.stderr);
+            return Err(std::io::Error::other(format!("groff {package}: {}: {said}", ran.status)));
+        }
+        Ok(ran.stdout)
     }
 
     fn galley(&mut self, options: &Options) -> Result<Vec<u8>> {

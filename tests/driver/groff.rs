@@ -8,9 +8,10 @@ fn ready() -> bool {
 }
 
 /// From 1.24 groff makes a manual page's bookmarks itself, and has no pdfmark.tmac.
+/// A test of those is then not wanted, which is not the same as lacking a tool.
 fn before_1_24() -> bool {
     let release = Folder::new().shell(r"printf '%s\n' '.tm \n[.y]' | troff -z").err;
-    available(release.trim().parse::<u32>().unwrap() < 24, "a groff before 1.24")
+    release.trim().parse::<u32>().unwrap() < 24
 }
 
 fn titles(folder: &Folder, pdf: &str) -> Vec<String> {
