@@ -141,7 +141,7 @@ impl Characters {
 
 /// The text of a description with more glyphs, and their pairs from `kerning`.
 fn extended(
-    gauge: &mut Gauge<'_>,
+    gauge: &mut Gauge,
     name: &str,
     table: &FontTable,
     wanted: &[&str],

@@ -44,8 +44,20 @@ impl Dialect {
         }
     }
 
-    /// Whether it descends from AT&T's troff, and so builds rules and brackets from characters.
-    pub(super) fn is_att(self) -> bool {
+    /// The troff that an `x font` gives away by what follows the name. Heirloom sends a file and
+    /// flags; DWB at most a file.
+    pub(super) fn of_mount(rest: &[u8]) -> Option<Self> {
+        rest.contains(&b' ').then_some(Self::Heirloom)
+    }
+
+    /// The troff that a device control gives away. Heirloom shares its devices' names with groff
+    /// and DWB, but is alone in announcing a locale.
+    pub(super) fn of_control(word: &str) -> Option<Self> {
+        (word == "LC_CTYPE").then_some(Self::Heirloom)
+    }
+
+    /// Whether it descends from AT&T's troff.
+    fn is_att(self) -> bool {
         matches!(self, Self::Dwb | Self::Plan9 | Self::Heirloom)
     }
 
@@ -67,6 +79,72 @@ impl Dialect {
             (Self::Groff | Self::Dwb, _) => device,
             _ => "",
         }
+    }
+
+    /// Whether its output cannot be placed without the device's widths, since `t` moves by them.
+    pub(super) fn needs_descriptions(self) -> bool {
+        self == Self::Groff
+    }
+
+    /// Whether DESC's paper is the page. What AT&T's devices call paper is a phototypesetter's roll.
+    pub(super) fn takes_paper_from_device(self) -> bool {
+        self == Self::Groff
+    }
+
+    /// Whether the fonts that DESC lists may be chosen with no `x font`.
+    pub(super) fn starts_with_fonts_mounted(self) -> bool {
+        self != Self::Groff
+    }
+
+    /// Whether a font's name may be the path of its description, as neatroff's often is.
+    pub(super) fn mounts_by_path(self) -> bool {
+        self != Self::Groff
+    }
+
+    /// Whether its fonts with PostScript names are AFM files, which measure in thousandths of an em.
+    pub(super) fn has_adobe_widths(self) -> bool {
+        self == Self::Heirloom
+    }
+
+    /// Whether its fonts are encoded in Latin-1 where DESC does not say.
+    pub(super) fn assumes_latin1(self) -> bool {
+        self == Self::Plan9
+    }
+
+    /// Whether `N` prints a code that the font's description does not list.
+    pub(super) fn prints_unlisted_codes(self) -> bool {
+        self != Self::Groff
+    }
+
+    /// Whether the driver must find the special font that has a character.
+    pub(super) fn leaves_special_fonts_to_driver(self) -> bool {
+        self.is_att()
+    }
+
+    /// Whether it counts on the driver for rules, pieces of brackets, a few shapes, and mathematics
+    /// that its tables lack.
+    pub(super) fn has_built_in_characters(self) -> bool {
+        self.is_att()
+    }
+
+    /// Whether it makes up names for the glyphs that a description leaves without one.
+    pub(super) fn names_unnamed_glyphs(self) -> bool {
+        self == Self::Neatroff
+    }
+
+    /// The font program's own name for a glyph, if the troff's name for it spells that out.
+    pub(super) fn postscript_name(self, name: &str) -> Option<&str> {
+        match self {
+            Self::Heirloom => name.strip_prefix("PS").filter(|rest| !rest.is_empty()),
+            Self::Neatroff => name.strip_prefix("GID="),
+            _ => None,
+        }
+    }
+
+    /// A glyph's place in its description, if it is called by that, as in neatroff's `c0123`.
+    pub(super) fn glyph_ordinal(self, name: &str) -> Option<u16> {
+        let digits = name.strip_prefix('c').filter(|_| self.names_unnamed_glyphs())?;
+        digits.parse().ok().filter(|_| digits.len() >= 4)
     }
 
     /// The character that one of its glyph names prints.
@@ -111,6 +189,11 @@ impl Dialect {
     /// Whether `Dp` returns to its start.
     pub(super) fn closes_polygons(self) -> bool {
         !self.is_att()
+    }
+
+    /// Whether the argument of `Df` counts as a motion, as that of any other drawing does.
+    pub(super) fn moves_by_grey_level(self) -> bool {
+        self != Self::Heirloom
     }
 
     /// Whether fills have a colour of their own.

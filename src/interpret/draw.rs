@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use super::Interpreter;
 use super::graphics::Thickness;
-use super::{Dialect, Interpreter};
 use crate::error::Result;
 use crate::page::{Colour, Path, Point, Rect, Segment};
 use crate::reader::Draw;
@@ -23,8 +23,7 @@ impl Interpreter<'_> {
             b'F' => return Ok(()),
             _ => self.figure(draw)?,
         }
-        // Heirloom's troff does not count a grey level as a motion.
-        if draw.kind != b'f' || self.dialect != Dialect::Heirloom {
+        if draw.kind != b'f' || self.dialect.moves_by_grey_level() {
             let (right, down) = draw.motion();
             (self.h, self.v) =
                 (self.within_reach(self.h + right)?, self.within_reach(self.v + down)?);

@@ -20,8 +20,11 @@ use crate::text::decode;
 /// The most font positions, and the most fonts, in one document.
 const MOST_FONTS: usize = 10_000;
 
-pub struct Fonts<'a> {
-    options: &'a Options,
+pub struct Fonts {
+    /// The options of the same names.
+    font_dirs: Vec<PathBuf>,
+    foundry: Option<String>,
+    system_fonts: bool,
     warnings: Warnings,
     pub device_name: String,
     pub resolution: i32,
@@ -33,7 +36,7 @@ pub struct Fonts<'a> {
     numbers: FxHashMap<Mount, usize>,
     pub loaded: Vec<Font>,
     /// Programs that the stream itself supplied, by PostScript name.
-    pub supplied: FxHashMap<String, String>,
+    supplied: FxHashMap<String, String>,
     pub catalogue: Catalogue,
     /// Every face that a sort refers to, by its number.
     pub faces: Vec<Arc<Face>>,
@@ -72,10 +75,12 @@ pub struct Need<'a> {
     pub files: &'a Files,
 }
 
-impl<'a> Fonts<'a> {
-    pub fn new(options: &'a Options, warnings: &Warnings) -> Self {
+impl Fonts {
+    pub fn new(options: &Options, warnings: &Warnings) -> Self {
         Self {
-            options,
+            font_dirs: options.font_dirs.clone(),
+            foundry: options.foundry.clone(),
+            system_fonts: options.system_fonts,
             warnings: warnings.clone(),
             device_name: String::new(),
             resolution: 0,
@@ -114,7 +119,7 @@ impl<'a> Fonts<'a> {
         let found = match self.device.take() {
             Some(found) => found,
             None => {
-                let roots = [self.options.font_dirs.clone(), self.dialect.font_path()].concat();
+                let roots = [self.font_dirs.clone(), self.dialect.font_path()].concat();
                 let name = &self.device_name;
                 let device =
                     Device::find(name, &roots, self.dialect.built_in(name), &self.warnings);
@@ -127,7 +132,7 @@ impl<'a> Fonts<'a> {
 
     /// The device's DESC. Only groff's output cannot be read without one.
     pub fn description(&mut self) -> Result<Option<&DeviceTable>> {
-        if self.found()?.description.is_none() && self.dialect == Dialect::Groff {
+        if self.found()?.description.is_none() && self.dialect.needs_descriptions() {
             let name = quoted(&self.device_name);
             return Err(Error::input(format!(
                 "there is no description of the device {name}; name its font folder with -F, or format with -Tpdf"
@@ -155,7 +160,7 @@ impl<'a> Fonts<'a> {
         let (name, file) =
             (decode(name).into_owned(), rest.split(|&byte| byte == b' ').next().unwrap_or(rest));
         // neatroff mounts a description by its path.
-        let file = if name.contains('/') && self.dialect != Dialect::Groff {
+        let file = if name.contains('/') && self.dialect.mounts_by_path() {
             name.clone()
         } else {
             unescaped(file)
@@ -164,6 +169,13 @@ impl<'a> Fonts<'a> {
         let number = self.numbers.get(&mount).copied();
         self.mounts.insert(position, (mount, number));
         Ok(())
+    }
+
+    /// Takes note of the file that holds the program for a PostScript name.
+    pub fn supply(&mut self, name: &str, file: &str) {
+        if self.supplied.len() < MOST_FONTS {
+            self.supplied.insert(name.to_owned(), unescaped(file.as_bytes()));
+        }
     }
 
     /// The number of the font at a position, which is loaded now if need be.
@@ -179,7 +191,7 @@ impl<'a> Fonts<'a> {
                     .find(|&(name, at)| at == position && name != "0")
                     .map(|(name, _)| name.to_owned())
             });
-            let name = listed.filter(|_| self.dialect != Dialect::Groff);
+            let name = listed.filter(|_| self.dialect.starts_with_fonts_mounted());
             let name = name.ok_or_else(|| {
                 Error::input(format!(
                     "no font is mounted at position {position}; 'x font' must come first"
@@ -240,7 +252,7 @@ impl<'a> Fonts<'a> {
             self.device_number(DeviceField::SizeScale, 1)?,
             self.device_number(DeviceField::Resolution, 720)?,
         );
-        let is_adobe = self.dialect == Dialect::Heirloom
+        let is_adobe = self.dialect.has_adobe_widths()
             && table.as_ref().is_some_and(|table| table.form() == device::Form::Groff);
         let em = if is_adobe {
             0.001
@@ -310,11 +322,11 @@ impl<'a> Fonts<'a> {
         let foundry = troff_name
             .split_once('-')
             .map(|parts| parts.0)
-            .or(self.options.foundry.as_deref())
+            .or(self.foundry.as_deref())
             .unwrap_or_default()
             .to_owned();
         let supplied = self.supplied.get(wanted).and_then(|file| need.files.find(file).ok());
-        let system = self.options.system_fonts;
+        let system = self.system_fonts;
         let found = self.found().ok()?;
         let mut listed: Vec<&Download> =
             found.downloads.iter().filter(|entry| entry.postscript_name == wanted).collect();
@@ -360,7 +372,7 @@ impl<'a> Fonts<'a> {
             return;
         }
         let FontUse { name, wanted, embedded, .. } = &font.usage;
-        let message = if font.table.is_none() && self.dialect == Dialect::Groff {
+        let message = if font.table.is_none() && self.dialect.needs_descriptions() {
             format!(
                 "the font {} has no description, so its widths are guessed from {embedded}; name its folder with -F",
                 quoted(name)
@@ -413,7 +425,7 @@ impl<'a> Fonts<'a> {
 }
 
 /// Heirloom writes the awkward bytes of a path as `%XX`.
-pub fn unescaped(path: &[u8]) -> String {
+fn unescaped(path: &[u8]) -> String {
     let (mut bytes, mut rest) = (Vec::new(), path);
     while let [first, after @ ..] = rest {
         let escaped = after

@@ -10,14 +10,14 @@ use crate::options::Options;
 use crate::page::Rect;
 
 /// The fonts of one of groff's devices.
-pub(crate) struct Gauge<'a> {
-    fonts: Fonts<'a>,
+pub(crate) struct Gauge {
+    fonts: Fonts,
     place: Place,
     files: Files,
 }
 
-impl<'a> Gauge<'a> {
-    pub fn new(device: &str, options: &'a Options, warnings: &Warnings) -> Self {
+impl Gauge {
+    pub fn new(device: &str, options: &Options, warnings: &Warnings) -> Self {
         let mut fonts = Fonts::new(options, warnings);
         fonts.start_run(device);
         Self { fonts, place: Place::new(format!("dev{device}"), 0), files: Files::default() }

@@ -1,7 +1,10 @@
 //! The graphics state, which troff's commands and a document's own PostScript share.
 
 use super::Interpreter;
+use super::fonts::Fonts;
+use super::text::Setter;
 use crate::error::Result;
+use crate::options::Options;
 use crate::page::{Colour, Fill, Item, Path, Stroke, Transform};
 
 /// What PostScript's `gsave` saves. Each page starts afresh.
@@ -80,28 +83,34 @@ impl Default for Pen {
     }
 }
 
-impl Interpreter<'_> {
+impl Pen {
     /// Sets the colour of text and lines, on this page and later ones.
+    pub fn set_colour(&mut self, colour: Colour) {
+        (self.state.colour, self.fresh.colour) = (colour, colour);
+    }
+
+    /// The width of troff's lines, in points.
+    pub fn line_width(&self, options: &Options, setter: &Setter, fonts: &mut Fonts) -> Result<f32> {
+        let ems = match self.thickness {
+            Thickness::Points(points) => return Ok(points),
+            Thickness::Ems(ems) => ems,
+            Thickness::Usual => options.line_width.unwrap_or(fonts.dialect.line_width()),
+        };
+        Ok(ems * setter.em(fonts)?)
+    }
+}
+
+impl Interpreter<'_> {
+    /// `m`.
     pub(super) fn set_colour(&mut self, colour: Colour) {
         if colour != self.pen.state.colour {
             self.end_run();
         }
-        (self.pen.state.colour, self.pen.fresh.colour) = (colour, colour);
-    }
-
-    /// The width of troff's lines, in points.
-    pub(super) fn line_width(&mut self) -> Result<f32> {
-        Ok(match self.pen.thickness {
-            Thickness::Points(points) => points,
-            Thickness::Ems(ems) => ems * self.em()?,
-            Thickness::Usual => {
-                self.options.line_width.unwrap_or(self.dialect.line_width()) * self.em()?
-            }
-        })
+        self.pen.set_colour(colour);
     }
 
     /// Puts a mark on the page, unless the page is not wanted or marks are hidden.
-    pub(super) fn mark(&mut self, item: Item) {
+    fn mark(&mut self, item: Item) {
         self.end_run();
         if self.is_marking() {
             self.sheet.items.push(item);
@@ -124,7 +133,7 @@ impl Interpreter<'_> {
                 if self.dialect.has_fill_colour() { self.pen.fill } else { self.pen.state.colour };
             self.mark(Item::shape(path, Some(Fill::new(colour)), None));
         } else {
-            let width = self.line_width()?;
+            let width = self.pen.line_width(self.options, &self.setter, &mut self.fonts)?;
             self.mark(Item::shape(path, None, Some(self.pen.state.stroke(width))));
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! Commands to pages. All of troff's state is here, and every dialect and control ends here.
 
+mod context;
 mod controls;
 mod dialect;
 mod draw;
@@ -54,13 +55,16 @@ pub struct Interpreter<'a> {
     /// What the stream did before its first page, which tells dialects apart.
     opening: Option<Opening>,
 
-    fonts: fonts::Fonts<'a>,
+    /// Whether a control has made marks invisible.
+    hidden: bool,
+
+    fonts: fonts::Fonts,
     setter: text::Setter,
     pen: graphics::Pen,
     sheet: pages::Sheet,
     book: pages::Book,
     navigation: navigation::Navigation,
-    controls: controls::State,
+    controls: controls::Controls,
     tally: Tally,
 }
 
@@ -90,13 +94,14 @@ impl<'a> Interpreter<'a> {
             h: 0,
             v: 0,
             opening: None,
+            hidden: false,
             fonts: fonts::Fonts::new(options, warnings),
             setter: text::Setter::default(),
             pen: graphics::Pen::default(),
             sheet: pages::Sheet::default(),
             book: pages::Book::default(),
             navigation: navigation::Navigation::default(),
-            controls: controls::State::default(),
+            controls: controls::Controls::default(),
             tally: Tally::default(),
         }
     }
@@ -163,6 +168,7 @@ impl<'a> Interpreter<'a> {
         self.opening = Some(Opening::default());
         self.setter = text::Setter::default();
         self.pen = graphics::Pen::default();
+        self.hidden = false;
         self.controls.start_run();
         self.navigation.start_run();
         self.book.start_run();
@@ -176,12 +182,30 @@ impl<'a> Interpreter<'a> {
         self.fonts.set_dialect(dialect);
     }
 
-    /// Heirloom shares its devices' names with groff and DWB, but has commands of its own.
-    fn it_is_heirloom(&mut self) {
-        if self.dialect != Dialect::Heirloom {
-            self.set_dialect(Dialect::Heirloom);
+    /// Changes the guess at the dialect, if a command has given another away.
+    fn recognize(&mut self, dialect: Option<Dialect>) {
+        if let Some(dialect) = dialect.filter(|&dialect| dialect != self.dialect) {
+            self.set_dialect(dialect);
             self.setter.forget_font();
         }
+    }
+
+    /// `x X`.
+    fn control(&mut self, text: &[u8]) -> Result<()> {
+        let text = controls::unfolded(text);
+        let control = controls::Control::parse(&text);
+        self.tally.count_control(&control.kind);
+        if !control.is_for_driver() {
+            return Ok(());
+        }
+        self.end_run();
+        self.recognize(Dialect::of_control(control.word));
+        self.with_controls(|controls, context| controls.obey(context, &control))?;
+        if self.controls.is_paused() {
+            self.send(self.sheet.items.clone(), self.sheet.annotations.clone())?;
+            self.with_controls(controls::Controls::resume);
+        }
+        Ok(())
     }
 
     fn set_resolution(&mut self, per_inch: i32) -> Result<()> {
@@ -209,10 +233,7 @@ impl<'a> Interpreter<'a> {
             Command::Device(name) => return self.start_run(name),
             Command::Resolution { per_inch, .. } => return self.set_resolution(per_inch),
             Command::Mount { position, name, rest } => {
-                // Heirloom gives a file and flags; DWB at most a file.
-                if rest.contains(&b' ') {
-                    self.it_is_heirloom();
-                }
+                self.recognize(Dialect::of_mount(rest));
                 self.fonts.mount(position, name, rest)?;
                 self.setter.forget_font();
             }

@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Interpreter;
 use super::pages::Book;
 use crate::error::{Place, Warnings, quoted};
 use crate::page::{Anchor, Bookmark, Document, Entries, Point, Target, Value, View};
@@ -66,6 +65,20 @@ impl Navigation {
         let key: Box<str> = format!("{MARK}{}", self.anchors.len()).into();
         self.anchors.insert(key.clone(), spot);
         Target::Anchor(key)
+    }
+
+    /// The target for an anchor, which may be defined later. `place` is where it is used.
+    pub fn named(&mut self, name: &str, place: Place) -> Target {
+        let key = self.key(name);
+        if !self.anchors.contains_key(&key) {
+            self.awaited.entry(key.clone()).or_insert(place);
+        }
+        Target::Anchor(key)
+    }
+
+    /// Adds to the outline an entry that one of troff's pages made.
+    pub fn bookmark(&mut self, page: usize, level: i32, bookmark: Bookmark) {
+        self.outline.push((page, level, bookmark));
     }
 
     /// The latest value of a key counts, except that the first run speaks for the document.
@@ -137,42 +150,5 @@ impl Navigation {
             }
         }
         document
-    }
-}
-
-impl Interpreter<'_> {
-    /// A point on the page in hand, given in troff's coordinates.
-    pub(super) fn spot(&self, at: Point) -> Spot {
-        Spot {
-            page: self.book.current(),
-            step: self.sheet.steps,
-            at: self.pen.state.transform.apply(at),
-            view: View::Width,
-        }
-    }
-
-    /// A point on the page of this run that has an ordinal, from 1.
-    pub(super) fn spot_on(&self, ordinal: i32, at: Point) -> Spot {
-        Spot {
-            page: self.book.run_start + ordinal.max(1) as usize - 1,
-            step: 0,
-            at,
-            view: View::Width,
-        }
-    }
-
-    /// The target for an anchor, which may be defined later.
-    pub(super) fn named_target(&mut self, name: &str) -> Target {
-        let key = self.navigation.key(name);
-        if !self.navigation.anchors.contains_key(&key) {
-            let place = self.place();
-            self.navigation.awaited.entry(key.clone()).or_insert(place);
-        }
-        Target::Anchor(key)
-    }
-
-    pub(super) fn bookmark(&mut self, title: &str, level: i32, folded: bool, target: Target) {
-        let bookmark = Bookmark { title: title.trim().into(), level: 0, folded, target };
-        self.navigation.outline.push((self.book.current(), level, bookmark));
     }
 }

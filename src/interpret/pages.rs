@@ -7,10 +7,13 @@ use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashMap;
 
+use super::Interpreter;
+use super::controls::Controls;
+use super::fonts::Fonts;
 use super::rules::{self, Rule};
-use super::{Dialect, Interpreter};
 use crate::device::DeviceTable;
 use crate::error::{Error, Result};
+use crate::options::Options;
 use crate::page::{Annotation, Document, Item, LETTER, Label, Leaf, Page, Rect, Size};
 
 /// What becomes of marks.
@@ -33,7 +36,7 @@ pub struct Sheet {
     pub rules: Vec<Rule>,
     pub annotations: Vec<Annotation>,
     /// The printers' boxes that are for this page alone.
-    boxes: BTreeMap<&'static str, Rect>,
+    pub boxes: BTreeMap<&'static str, Rect>,
     /// How many steps of a slide have been made of it.
     pub steps: usize,
 }
@@ -55,7 +58,7 @@ pub struct Book {
     /// The paper that it was formatted for, which does not.
     pub formatted_for: Option<Size>,
     device_paper: Option<Option<Size>>,
-    boxes: BTreeMap<&'static str, Rect>,
+    pub boxes: BTreeMap<&'static str, Rect>,
     pub label: Option<Label>,
 }
 
@@ -63,6 +66,18 @@ impl Book {
     pub fn start_run(&mut self) {
         let (sent, order) = (take(&mut self.sent), take(&mut self.order));
         *self = Self { run_start: sent.len(), sent, order, ..Self::default() };
+    }
+
+    /// The size of the page in hand.
+    pub fn page_size(&mut self, options: &Options, fonts: &mut Fonts) -> Result<Size> {
+        if self.device_paper.is_none() {
+            let counts = fonts.dialect.takes_paper_from_device();
+            self.device_paper =
+                Some(fonts.description()?.filter(|_| counts).and_then(DeviceTable::paper));
+        }
+        let asked = self.paper.or(options.paper).or(self.formatted_for);
+        let size = asked.or(self.device_paper.flatten()).unwrap_or(LETTER);
+        Ok(if options.landscape && size.width < size.height { size.turned() } else { size })
     }
 
     /// The page in hand, counted from 0 in the order of the input. Before any, the first.
@@ -146,7 +161,7 @@ impl Interpreter<'_> {
         self.pen.state = self.pen.fresh.clone();
         self.pen.saved.clear();
         self.pen.gathering = false;
-        self.begin_controls()
+        self.with_controls(Controls::begin_page)
     }
 
     #[inline(always)]
@@ -160,25 +175,7 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn is_marking(&self) -> bool {
-        self.sheet.marks == Marks::Kept && self.controls.invisible == 0
-    }
-
-    /// Sets one of the printers' boxes, for this page or for later ones too.
-    pub(super) fn set_box(&mut self, name: &'static str, area: Rect, lasting: bool) {
-        if lasting { &mut self.book.boxes } else { &mut self.sheet.boxes }.insert(name, area);
-    }
-
-    /// The size of the page in hand.
-    pub(super) fn paper(&mut self) -> Result<Size> {
-        if self.book.device_paper.is_none() {
-            // What AT&T's devices call paper is the roll of a phototypesetter.
-            let is_groff = self.dialect == Dialect::Groff;
-            self.book.device_paper =
-                Some(self.fonts.description()?.filter(|_| is_groff).and_then(DeviceTable::paper));
-        }
-        let asked = self.book.paper.or(self.options.paper).or(self.book.formatted_for);
-        let size = asked.or(self.book.device_paper.flatten()).unwrap_or(LETTER);
-        Ok(if self.options.landscape && size.width < size.height { size.turned() } else { size })
+        self.sheet.marks == Marks::Kept && !self.hidden
     }
 
     pub(super) fn end_page(&mut self) -> Result<()> {
@@ -190,7 +187,7 @@ impl Interpreter<'_> {
         let room = Vec::with_capacity(self.sheet.items.len());
         let (items, annotations) = (take(&mut self.sheet.items), take(&mut self.sheet.annotations));
         self.send(items, annotations)?;
-        self.end_controls();
+        self.controls.end_page();
         self.sheet = Sheet { items: room, ..Sheet::default() };
         self.book.label.iter_mut().for_each(|label| label.number = label.number.saturating_add(1));
         Ok(())
@@ -209,7 +206,7 @@ impl Interpreter<'_> {
         annotations: Vec<Annotation>,
     ) -> Result<()> {
         self.setter.seal();
-        let size = self.paper()?;
+        let size = self.book.page_size(self.options, &mut self.fonts)?;
         if self.tally.pages == 0 {
             self.tally.device.clone_from(&self.fonts.device_name);
             (self.tally.dialect, self.tally.resolution) = (self.dialect, self.fonts.resolution);
@@ -219,7 +216,7 @@ impl Interpreter<'_> {
             .progress
             .iter()
             .for_each(|pages| pages.store(self.tally.pages, Ordering::Relaxed));
-        let transition = self.controls.slides.transition(self.sheet.steps);
+        let transition = self.controls.transition(self.sheet.steps);
         self.sheet.steps += 1;
         let Some((sent, possible)) = self.book.sent.last_mut() else { return Ok(()) };
         *possible += 1;
@@ -229,7 +226,7 @@ impl Interpreter<'_> {
         sent.end += 1;
         self.tally.selected += 1;
         self.tally.paper.get_or_insert(size);
-        items.splice(..0, self.controls.backgrounds.items(size));
+        items.splice(..0, self.controls.backgrounds(size));
         items.extend(rules::items(&self.sheet.rules));
         self.backend.page(Page {
             size,
@@ -248,7 +245,7 @@ impl Interpreter<'_> {
                 .collect::<BTreeMap<_, _>>()
                 .into_iter()
                 .collect(),
-            definitions: self.controls.postscript.definitions(),
+            definitions: self.controls.definitions(),
         })
     }
 

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use read_fonts::ps::PredefinedEncoding;
 use rustc_hash::FxHashMap;
 
-use super::Dialect;
 use super::fonts::{Fonts, Need};
 use super::rules::RuleKind;
 use crate::device::{self, DeviceField, FontField, Form, UNNAMED};
@@ -84,7 +83,7 @@ struct Wish {
 /// The accents at codes 144 to 159 of PostScript's Latin-1 encoding.
 const LATIN1_ACCENTS: &str = "ı`´ˆ˜¯˘˙¨ ˚¸ ˝˛ˇ";
 
-impl Fonts<'_> {
+impl Fonts {
     /// The sort that `c`, `C` or a letter of `t` names.
     pub fn sort_named(&mut self, font: usize, name: &[u8], need: Need<'_>) -> Result<Sort> {
         if let Some(sort) = self.loaded[font].sorts.known(name) {
@@ -108,7 +107,7 @@ impl Fonts<'_> {
         }
         let wish = match self.loaded[font].table.as_ref().and_then(|table| table.by_code(code)) {
             Some(entry) => self.described(font, entry, None)?,
-            None if self.dialect == Dialect::Groff => Wish::default(),
+            None if !self.dialect.prints_unlisted_codes() => Wish::default(),
             None => self.encoded(font, code)?,
         };
         let sort = self.cast(font, wish, &format!("\\N'{code}'"), need);
@@ -121,8 +120,7 @@ impl Fonts<'_> {
             return Ok(Sort::blank(0));
         }
         let (mut home, mut entry) = (font, self.entry(font, name));
-        if entry.is_none() && self.dialect.is_att() {
-            // These troffs leave it to the driver to find the special font that has a character.
+        if entry.is_none() && self.dialect.leaves_special_fonts_to_driver() {
             for position in self.search_order(need)? {
                 let other = self.at(position, need)?;
                 if let Some(found) = self.entry(other, name) {
@@ -135,7 +133,7 @@ impl Fonts<'_> {
             Some(entry) => self.described(home, entry, Some(name))?,
             None => self.undescribed(font, name),
         };
-        if self.dialect.is_att() {
+        if self.dialect.has_built_in_characters() {
             let width =
                 wish.width.map(|width| (f64::from(width) * self.loaded[home].em * 1000.0) as f32);
             if let Some(kind) = RuleKind::named(name) {
@@ -188,24 +186,26 @@ impl Fonts<'_> {
     /// The line of a font's description that a name reaches.
     fn entry(&self, font: usize, name: &str) -> Option<usize> {
         let table = self.loaded[font].table.as_ref()?;
-        table.by_name(name).or_else(|| match (self.dialect, name.strip_prefix("GID=")) {
-            (Dialect::Neatroff, Some(id)) => {
-                (0..table.len()).find(|&entry| table.glyph(entry).1.postscript_name == id)
+        table.by_name(name).or_else(|| {
+            if !self.dialect.names_unnamed_glyphs() {
+                return table.by_name(&format!("char{}", u32::from(names::only_char(name)?)));
             }
-            (Dialect::Neatroff, None) => {
-                ordinal(name).map(usize::from).filter(|&entry| entry < table.len())
+            match self.dialect.postscript_name(name) {
+                Some(id) => {
+                    (0..table.len()).find(|&entry| table.glyph(entry).1.postscript_name == id)
+                }
+                None => self
+                    .dialect
+                    .glyph_ordinal(name)
+                    .map(usize::from)
+                    .filter(|&entry| entry < table.len()),
             }
-            _ => table.by_name(&format!("char{}", u32::from(names::only_char(name)?))),
         })
     }
 
     fn undescribed(&self, font: usize, name: &str) -> Wish {
-        let postscript_name = match self.dialect {
-            Dialect::Heirloom => name.strip_prefix("PS").filter(|rest| !rest.is_empty()),
-            Dialect::Neatroff => name.strip_prefix("GID="),
-            _ => None,
-        };
-        let index = ordinal(name).filter(|_| self.dialect == Dialect::Neatroff);
+        let postscript_name = self.dialect.postscript_name(name);
+        let index = self.dialect.glyph_ordinal(name);
         let meaning =
             postscript_name.map_or_else(|| self.dialect.meaning(name), names::from_postscript);
 
@@ -277,7 +277,7 @@ impl Fonts<'_> {
     /// The glyph at a code, by whichever encoding the font has.
     fn encoded(&mut self, font: usize, code: i32) -> Result<Wish> {
         let latin1 =
-            self.device_number(DeviceField::Latin1, (self.dialect == Dialect::Plan9).into())? != 0;
+            self.device_number(DeviceField::Latin1, self.dialect.assumes_latin1().into())? != 0;
         let file = self.loaded[font]
             .table
             .as_ref()
@@ -341,7 +341,8 @@ impl Fonts<'_> {
             .index
             .filter(|&index| !own.usage.substituted && u32::from(index) < program.glyph_count());
         // dpost draws these itself, to sizes that its tables know.
-        let is_shape = self.dialect.is_att() && c.is_some_and(|c| "■□○◦".contains(c));
+        let is_shape =
+            self.dialect.has_built_in_characters() && c.is_some_and(|c| "■□○◦".contains(c));
         let found = program
             .by_name(&wish.postscript_name)
             .or(by_place)
@@ -439,9 +440,4 @@ impl Fonts<'_> {
             rule: None,
         }
     }
-}
-
-/// neatroff calls a glyph that has no name by its place in the description: `c0123`.
-fn ordinal(name: &str) -> Option<u16> {
-    name.strip_prefix('c').filter(|digits| digits.len() >= 4)?.parse().ok()
 }

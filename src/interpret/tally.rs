@@ -20,6 +20,17 @@ pub struct Tally {
     pub bookmarks: usize,
 }
 
+impl Tally {
+    /// The most kinds of control that are told apart.
+    const MOST_KINDS: usize = 1000;
+
+    pub(super) fn count_control(&mut self, kind: &str) {
+        if self.controls.len() < Self::MOST_KINDS || self.controls.contains_key(kind) {
+            *self.controls.entry(kind.to_owned()).or_default() += 1;
+        }
+    }
+}
+
 /// A font, and the program that prints it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -4,7 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::fonts::Need;
+use super::controls::{Controls, Span};
+use super::fonts::{Fonts, Need};
 use super::sorts::Sort;
 use super::{Interpreter, pages::Marks};
 use crate::device::DeviceField;
@@ -87,7 +88,27 @@ struct Run {
     unit: f32,
 }
 
+fn in_points(fonts: &mut Fonts, size: Size) -> Result<f64> {
+    let points = match size {
+        Size::Scaled(size) => {
+            f64::from(size) / f64::from(fonts.device_number(DeviceField::SizeScale, 1)?.max(1))
+        }
+        Size::Points(points) => points.into(),
+    };
+    if points > LARGEST_SIZE {
+        return Err(Error::limit(format!(
+            "a type size of {points} points is past the limit of {LARGEST_SIZE}"
+        )));
+    }
+    Ok(points)
+}
+
 impl Setter {
+    /// The type size in points. A drawing may come before any size has been set.
+    pub fn em(&self, fonts: &mut Fonts) -> Result<f32> {
+        Ok(self.size.map_or(Ok(10.0), |size| in_points(fonts, size))? as f32)
+    }
+
     pub fn forget_font(&mut self) {
         self.font = None;
     }
@@ -184,8 +205,8 @@ impl Interpreter<'_> {
     pub(super) fn set_height(&mut self, height: Size) -> Result<()> {
         self.end_run();
         // troff cancels a height by sending the size.
-        let points = self.in_points(height)?;
-        let size = self.setter.size.map(|size| self.in_points(size)).transpose()?;
+        let points = in_points(&mut self.fonts, height)?;
+        let size = self.setter.size.map(|size| in_points(&mut self.fonts, size)).transpose()?;
         self.setter.shape.height =
             Some(points).filter(|&points| points > 0.0 && Some(points) != size);
         Ok(())
@@ -194,27 +215,6 @@ impl Interpreter<'_> {
     pub(super) fn set_slant(&mut self, degrees: i32) {
         self.end_run();
         self.setter.shape.slant = degrees.clamp(-STEEPEST_SLANT, STEEPEST_SLANT);
-    }
-
-    fn in_points(&mut self, size: Size) -> Result<f64> {
-        let points = match size {
-            Size::Scaled(size) => {
-                f64::from(size)
-                    / f64::from(self.fonts.device_number(DeviceField::SizeScale, 1)?.max(1))
-            }
-            Size::Points(points) => points.into(),
-        };
-        if points > LARGEST_SIZE {
-            return Err(Error::limit(format!(
-                "a type size of {points} points is past the limit of {LARGEST_SIZE}"
-            )));
-        }
-        Ok(points)
-    }
-
-    /// The type size in points. A drawing may come before any size has been set.
-    pub(super) fn em(&mut self) -> Result<f32> {
-        Ok(self.setter.size.map_or(Ok(10.0), |size| self.in_points(size))? as f32)
     }
 
     #[inline(always)]
@@ -241,7 +241,7 @@ impl Interpreter<'_> {
     }
 
     fn scale(&mut self, size: Size) -> Result<Scale> {
-        let points = self.in_points(size)?;
+        let points = in_points(&mut self.fonts, size)?;
         let over = i64::from(self.fonts.device_number(DeviceField::UnitWidth, 10)?.max(1));
         let per_point = f64::from(self.fonts.device_number(DeviceField::SizeScale, 1)?);
         let finer = f64::from(self.fonts.resolution)
@@ -345,8 +345,8 @@ impl Interpreter<'_> {
 
     #[inline(always)]
     fn put(&mut self, mut sort: Sort, scale: Scale, advance: i64) {
-        if sort.face == Sort::NO_FACE || self.controls.invisible > 0 {
-            if let Some(kind) = sort.rule.filter(|_| self.controls.invisible == 0) {
+        if sort.face == Sort::NO_FACE || self.hidden {
+            if let Some(kind) = sort.rule.filter(|_| !self.hidden) {
                 self.rule(
                     kind,
                     scale.points as f32,
@@ -375,7 +375,9 @@ impl Interpreter<'_> {
     #[inline]
     pub(super) fn end_line(&mut self) {
         self.end_run();
-        self.break_link();
+        if self.controls.has_open_link() {
+            self.with_controls(Controls::end_line);
+        }
         (self.setter.end, self.setter.after_w) = (None, false);
     }
 
@@ -408,7 +410,8 @@ impl Interpreter<'_> {
 
         let end = self.setter.glyphs.last().map_or(0.0, |last| text.end_of(last))
             * stretch.unwrap_or(1.0);
-        self.decorate(x, x + end, y, text.size);
+        let span = Span { left: x, right: x + end, baseline: y, size: text.size };
+        self.controls.decorate(span, &self.pen.state, &mut self.sheet.items);
         self.sheet.items.push(Item::Text(text));
     }
 }

@@ -127,3 +127,31 @@ fn uses_upward_sideways_and_through_the_root_are_refused() {
         assert!(!may_use(user, used), "{user} uses {used}");
     }
 }
+
+/// The files under a folder of `src/` whose code has one of some words.
+fn files_with(folder: &str, words: &[&str]) -> Vec<String> {
+    let files = sources(Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(folder));
+    assert!(!files.is_empty(), "there is no src/{folder}");
+    let has_word = |file: &&PathBuf| {
+        let source = fs::read_to_string(file).unwrap();
+        let mut code = source.lines().filter(|line| !line.trim_start().starts_with("//"));
+        code.any(|line| words.iter().any(|word| line.contains(word)))
+    };
+    files
+        .iter()
+        .filter(has_word)
+        .map(|file| file.file_name().unwrap().display().to_string())
+        .collect()
+}
+
+#[test]
+fn device_controls_see_only_their_context() {
+    assert_eq!(files_with("interpret/controls", &["Interpreter"]), [""; 0]);
+}
+
+#[test]
+fn only_one_file_asks_which_troff_it_is() {
+    let names = ["::Groff", "::Dwb", "::Plan9", "::Heirloom", "::Neatroff"]
+        .map(|name| format!("Dialect{name}"));
+    assert_eq!(files_with("interpret", &names.each_ref().map(String::as_str)), [""; 0]);
+}

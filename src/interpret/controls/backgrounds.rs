@@ -1,6 +1,6 @@
 //! gropdf's `background`: tints and boxes that lie beneath everything else, and go on across pages.
 
-use super::{Interpreter, needs};
+use super::{Context, needs};
 use crate::error::Result;
 use crate::page::{Fill, Item, Join, Path, Rect, Size, Stroke, length};
 
@@ -59,46 +59,47 @@ impl Backgrounds {
         self.floor = None;
         self.open.iter_mut().for_each(|background| background.top = None);
     }
-}
 
-impl Interpreter<'_> {
-    pub(super) fn background(&mut self, words: &[&str]) -> Result<()> {
+    /// `background kind [left top right bottom [weight]]`.
+    pub fn control(&mut self, context: &mut Context<'_>, words: &[&str]) -> Result<()> {
         let kind = words.first().copied().unwrap_or_default();
         let lengths: Vec<f32> = words.iter().skip(1).map_while(|word| length(word)).collect();
-        let (y, weight) =
-            (self.here().y, lengths.get(4).copied().filter(|&weight| weight > 0.0).unwrap_or(0.4));
-        let all = &mut self.controls.backgrounds;
+        let (y, weight) = (
+            context.here().y,
+            lengths.get(4).copied().filter(|&weight| weight > 0.0).unwrap_or(0.4),
+        );
         let limits = lengths
             .first_chunk()
             .map(|&[left, top, right, bottom]| Rect::new(left, top, right, bottom));
-        let border = Stroke { join: Join::Mitre, ..Stroke::new(self.pen.state.colour, weight) };
+        let border =
+            Stroke { join: Join::Mitre, ..Stroke::new(context.pen().state.colour, weight) };
         let (fill, border) = (
-            kind.contains("fill").then(|| Fill::new(self.pen.fill)),
+            kind.contains("fill").then(|| Fill::new(context.pen().fill)),
             kind.contains("box").then_some(border),
         );
         let background =
-            Background { number: all.started, limits, top: None, bottom: None, fill, border };
-        all.started += 1;
+            Background { number: self.started, limits, top: None, bottom: None, fill, border };
+        self.started += 1;
         match kind {
-            "off" => match all.open.pop() {
-                Some(ended) => all.closed.push(Background { bottom: Some(y), ..ended }),
-                None => all.page = None,
+            "off" => match self.open.pop() {
+                Some(ended) => self.closed.push(Background { bottom: Some(y), ..ended }),
+                None => self.page = None,
             },
             "footnote" => {
                 let floor =
                     *lengths.first().ok_or_else(|| needs("the place where footnotes start"))?;
-                self.controls.backgrounds.floor =
-                    Some(if floor < 0.0 { self.paper()?.height + floor } else { floor });
+                self.floor =
+                    Some(if floor < 0.0 { context.paper()?.height + floor } else { floor });
             }
             _ if fill.is_none() && background.border.is_none() => {
                 return Err(needs("a kind with 'fill' or 'box' in it, or 'off'"));
             }
-            _ if kind.contains("page") => all.page = Some(background),
+            _ if kind.contains("page") => self.page = Some(background),
             _ if limits.is_none() => return Err(needs("a left, a top, a right and a bottom")),
-            _ if all.open.len() >= DEEPEST => {
+            _ if self.open.len() >= DEEPEST => {
                 return Err(needs(&format!("to be within the limit of {DEEPEST} nested boxes")));
             }
-            _ => all.open.push(Background { top: Some(y), ..background }),
+            _ => self.open.push(Background { top: Some(y), ..background }),
         }
         Ok(())
     }

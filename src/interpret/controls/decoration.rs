@@ -3,6 +3,15 @@
 use crate::interpret::graphics::State;
 use crate::page::{Colour, Item, Path, Rect};
 
+/// Where a run of text lies, in troff's coordinates, and its type size.
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub left: f32,
+    pub right: f32,
+    pub baseline: f32,
+    pub size: f32,
+}
+
 #[derive(Default)]
 pub struct Decoration {
     /// The weight of the line, and the depth of its middle below the baseline.
@@ -27,14 +36,8 @@ impl Decoration {
     }
 
     /// What goes beneath a run of text.
-    pub fn items(
-        &mut self,
-        left: f32,
-        right: f32,
-        baseline: f32,
-        size: f32,
-        state: &State,
-    ) -> Vec<Item> {
+    pub fn items(&mut self, span: Span, state: &State) -> Vec<Item> {
+        let Span { left, right, baseline, size } = span;
         let joined = self
             .last
             .replace((right, baseline))

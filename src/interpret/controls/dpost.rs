@@ -1,8 +1,9 @@
 //! The controls of dpost and tr2post: colours, paths, objects, pictures and raw PostScript.
 
-use super::pictures::{Source, scaled};
-use super::postscript::Driver;
-use super::{Interpreter, needs, number, numbers};
+use super::decoration::Decoration;
+use super::pictures::{self, Pictures, Source, scaled};
+use super::postscript::{Driver, Environment};
+use super::{Context, needs, number, numbers};
 use crate::error::Result;
 use crate::page::{Colour, Fill, Item, Path, Rect, Size, Stroke, Transform};
 
@@ -26,28 +27,47 @@ fn colour(text: &str) -> Option<Colour> {
     }
 }
 
-impl Interpreter<'_> {
-    pub(super) fn dpost_control(&mut self, word: &str, rest: &str) -> Result<bool> {
+fn begin_path(context: &mut Context<'_>) {
+    let pen = context.pen_mut();
+    pen.gathering = true;
+    pen.state.path = Path::default();
+}
+
+/// The handler, with all that it may change besides its context.
+pub struct Dpost<'a> {
+    pub postscript: &'a mut Environment,
+    pub pictures: &'a mut Pictures,
+    pub decoration: &'a mut Decoration,
+}
+
+impl Dpost<'_> {
+    pub fn control(&mut self, context: &mut Context<'_>, word: &str, rest: &str) -> Result<bool> {
         match word {
-            "PS" | "PostScript" | "ExportPS" => self.run_postscript(rest, Driver::Dpost)?,
-            "SetColor" => self.set_color(rest)?,
-            "BeginPath" => self.begin_path(),
-            "DrawPath" => self.draw_path(rest)?,
+            "PS" | "PostScript" | "ExportPS" => {
+                self.postscript.run(context, rest, Driver::Dpost)?
+            }
+            "SetColor" => self.set_color(context, rest)?,
+            "BeginPath" => begin_path(context),
+            "DrawPath" => self.draw_path(context, rest)?,
             "BeginObject" => {
-                self.begin_path();
-                self.run_postscript(&format!("gsave {rest}"), Driver::Dpost)?;
+                begin_path(context);
+                self.postscript.run(context, &format!("gsave {rest}"), Driver::Dpost)?;
             }
             "EndObject" => {
-                self.pen.gathering = false;
-                self.run_postscript(&format!("{rest}\ngrestore newpath"), Driver::Dpost)?;
+                context.pen_mut().gathering = false;
+                self.postscript.run(
+                    context,
+                    &format!("{rest}\ngrestore newpath"),
+                    Driver::Dpost,
+                )?;
             }
-            "PI" | "PictureInclusion" => self.include_picture(rest)?,
+            "PI" | "PictureInclusion" => self.include_picture(context, rest)?,
             _ => return Ok(false),
         }
         Ok(true)
     }
 
-    fn set_color(&mut self, text: &str) -> Result<()> {
+    fn set_color(&mut self, context: &mut Context<'_>, text: &str) -> Result<()> {
         let (front, back) =
             text.split_once(" on ").map_or((text, None), |(front, back)| (front, Some(back)));
         let named = |text: &str| {
@@ -55,29 +75,25 @@ impl Interpreter<'_> {
                 needs(&format!("one of {}, or numbers and rgb, hsb or cmyk", COLOURS.join(" ")))
             })
         };
-        self.controls.decoration.ground = back.map(named).transpose()?;
+        self.decoration.ground = back.map(named).transpose()?;
         if colour(front).is_none() && !front.starts_with(char::is_alphabetic) {
-            self.run_postscript(front, Driver::Dpost)?;
-            self.set_colour(self.pen.state.colour);
+            self.postscript.run(context, front, Driver::Dpost)?;
+            let colour = context.pen().state.colour;
+            context.pen_mut().set_colour(colour);
             return Ok(());
         }
-        self.set_colour(colour(front).unwrap_or(Colour::BLACK));
+        context.pen_mut().set_colour(colour(front).unwrap_or(Colour::BLACK));
         named(front).map(drop)
     }
 
-    fn begin_path(&mut self) {
-        self.pen.gathering = true;
-        self.pen.state.path = Path::default();
-    }
-
     /// `DrawPath`: each setting lasts for one painting word.
-    fn draw_path(&mut self, arguments: &str) -> Result<()> {
-        self.pen.gathering = false;
+    fn draw_path(&mut self, context: &mut Context<'_>, arguments: &str) -> Result<()> {
+        context.pen_mut().gathering = false;
         let (mut ink, mut width) = (None, None);
         // Every other part is in quotation marks, and is PostScript.
         for (index, part) in arguments.split('"').enumerate() {
             if index % 2 == 1 {
-                self.run_postscript(part, Driver::Dpost)?;
+                self.postscript.run(context, part, Driver::Dpost)?;
                 continue;
             }
             let mut words = part.split_whitespace();
@@ -90,8 +106,8 @@ impl Interpreter<'_> {
                     "line" => width = Some(numbers::<1>(words.next())?[0].abs() * 36.0),
                     "reverse" => {}
                     "stroke" | "openstroke" | "fill" | "wfill" | "sfill" => {
-                        let width = width.take().map_or_else(|| self.line_width(), Ok)?;
-                        let (state, ink) = (&self.pen.state, ink.take());
+                        let width = width.take().map_or_else(|| context.line_width(), Ok)?;
+                        let (state, ink) = (&context.pen().state, ink.take());
                         let colour = ink.unwrap_or(state.colour);
                         let fill = word
                             .ends_with("fill")
@@ -106,7 +122,7 @@ impl Interpreter<'_> {
                             state.path.clone().closed()
                         };
                         if !state.path.0.is_empty() {
-                            self.mark(Item::shape(path, fill, stroke));
+                            context.mark(Item::shape(path, fill, stroke));
                         }
                     }
                     _ => {
@@ -117,15 +133,15 @@ impl Interpreter<'_> {
                 }
             }
         }
-        self.pen.state.path = Path::default();
+        context.pen_mut().state.path = Path::default();
         Ok(())
     }
 
     /// `PI:offset:indent:line length:distance to the trap:file:height,width,down,right:flags:`.
-    fn include_picture(&mut self, arguments: &str) -> Result<()> {
+    fn include_picture(&mut self, context: &mut Context<'_>, arguments: &str) -> Result<()> {
         let fields: Vec<&str> = arguments.split(':').collect();
         let [offset, indent, line, to_trap] =
-            numbers(fields.iter().copied())?.map(|units| self.points(units));
+            numbers(fields.iter().copied())?.map(|units| context.points(units));
         let field = |n: usize| fields.get(n).map_or("", |field| field.trim());
         let paged = field(4)
             .strip_suffix(')')
@@ -141,13 +157,15 @@ impl Interpreter<'_> {
             Some(if text.ends_with('i') || !text.ends_with('u') && n + 1 < lengths.len() {
                 value * 72.0
             } else {
-                self.points(value)
+                context.points(value)
             })
         };
         let height = length(0).filter(|&height| height > 0.0).unwrap_or(to_trap);
         let width = length(1).filter(|&width| width > 0.0).unwrap_or(line - indent);
-        let (left, top) =
-            (offset + indent + length(3).unwrap_or(0.0), self.here().y + length(2).unwrap_or(0.0));
+        let (left, top) = (
+            offset + indent + length(3).unwrap_or(0.0),
+            context.here().y + length(2).unwrap_or(0.0),
+        );
         let frame = Rect::new(left, top, left + width, top + height);
 
         let flags = field(6);
@@ -156,7 +174,7 @@ impl Interpreter<'_> {
         });
         let sideways = (degrees / 90.0).round().rem_euclid(2.0) == 1.0;
         let turn = |size: Size| if sideways { size.turned() } else { size };
-        let picture = self.picture(Source { name, page, bounds: None })?;
+        let picture = self.pictures.load(context, Source { name, page, bounds: None })?;
         let room = turn(frame.size());
         let size = if flags.contains('s') {
             room
@@ -171,17 +189,17 @@ impl Interpreter<'_> {
             side('t', 'b') * (height - turn(size).height),
         );
 
-        let outline = Path::rect(frame).transformed(self.pen.state.transform);
+        let outline = Path::rect(frame).transformed(context.pen().state.transform);
         if flags.contains('w') {
-            self.mark(Item::filled(outline.clone(), Colour::WHITE));
+            context.mark(Item::filled(outline.clone(), Colour::WHITE));
         }
         let place = Rect::of(size).transformed(Transform::translate(
             middle.x - size.width / 2.0,
             middle.y - size.height / 2.0,
         ));
-        self.place_picture(picture, place, degrees);
+        pictures::place(context, picture, place, degrees);
         if flags.contains('o') {
-            self.mark(Item::shape(outline, None, Some(Stroke::new(Colour::BLACK, 0.0))));
+            context.mark(Item::shape(outline, None, Some(Stroke::new(Colour::BLACK, 0.0))));
         }
         Ok(())
     }

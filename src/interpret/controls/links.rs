@@ -1,18 +1,17 @@
 //! Links: those that follow text across lines and pages, and what any link may lead to.
 
-use super::Interpreter;
+use super::{Context, Span};
 use crate::error::quoted;
 use crate::page::{Annotation, Entries, Rect, Target, Value};
 
 /// Addresses of these kinds are programs, or hold whole documents that may be.
 const SCRIPT_SCHEMES: [&str; 4] = ["javascript", "vbscript", "livescript", "data"];
 
+/// The link that text is being set in, if any. It has a box on each line that it covers.
 #[derive(Default)]
-pub struct Links {
+pub struct TextLink {
     open: Option<OpenLink>,
     suspended: bool,
-    /// Heirloom's looks for links inside the document, and for addresses.
-    pub looks: [Entries; 2],
 }
 
 struct OpenLink {
@@ -26,114 +25,110 @@ struct OpenLink {
     right: Option<f32>,
 }
 
-impl Links {
+impl TextLink {
+    #[inline]
+    pub fn is_open(&self) -> bool {
+        self.open.is_some()
+    }
+
     /// Takes note of a run of text.
     #[inline]
-    pub fn cover(&mut self, left: f32, right: f32, baseline: f32) {
+    pub fn cover(&mut self, Span { left, right, baseline, .. }: Span) {
         if let Some(link) = self.open.as_mut().filter(|_| !self.suspended) {
             link.start.get_or_insert((left, baseline));
             link.right = Some(link.right.map_or(right, |other| other.max(right)));
         }
     }
-}
 
-impl Interpreter<'_> {
-    pub(super) fn open_link(&mut self, extent: [f32; 3], target: Target, entries: Entries) {
-        self.close_link();
-        let at = self.here();
+    pub fn open(
+        &mut self,
+        context: &mut Context<'_>,
+        extent: [f32; 3],
+        target: Target,
+        entries: Entries,
+    ) {
+        self.close(context);
+        let at = context.here();
         // As in gropdf, a link that opens a line does not reach into the margin.
-        let room = if self.setter.is_line_empty() { 0.0 } else { extent[2] };
-        self.controls.links.open = Some(OpenLink {
-            extent,
-            target,
-            entries,
-            start: Some((at.x - room, at.y)),
-            right: None,
-        });
-        self.controls.links.suspended = false;
+        let room = if context.is_line_empty() { 0.0 } else { extent[2] };
+        let start = Some((at.x - room, at.y));
+        self.open = Some(OpenLink { extent, target, entries, start, right: None });
+        self.suspended = false;
     }
 
-    pub(super) fn close_link(&mut self) {
+    pub fn close(&mut self, context: &mut Context<'_>) {
         // A link may end after a motion, or hold a picture and no text at all.
-        let at = self.here();
+        let at = context.here();
         if let Some(link) = self
-            .controls
-            .links
             .open
             .as_mut()
             .filter(|link| link.start.is_some_and(|(x, _)| at.x > x + link.extent[2]))
         {
             link.right = Some(at.x);
         }
-        self.break_link();
-        self.controls.links.open = None;
+        self.end_box(context);
+        self.open = None;
     }
 
     /// Keeps a link off footers and headers, or lets it go on after them.
-    pub(super) fn suspend_link(&mut self, suspended: bool) {
-        if self.controls.links.suspended != suspended {
-            self.break_link();
+    pub fn suspend(&mut self, context: &mut Context<'_>, suspended: bool) {
+        if self.suspended != suspended {
+            self.end_box(context);
         }
-        self.controls.links.suspended = suspended;
+        self.suspended = suspended;
     }
 
     /// Ends the open link's box on this line.
-    #[inline]
-    pub(in crate::interpret) fn break_link(&mut self) {
-        let Some(link) = &mut self.controls.links.open else { return };
-
+    pub fn end_box(&mut self, context: &mut Context<'_>) {
+        let Some(link) = &mut self.open else { return };
         if let (Some((left, baseline)), Some(right)) = (link.start.take(), link.right.take()) {
             let [top, bottom, room] = link.extent;
-            let (target, entries) = (link.target.clone(), link.entries.clone());
-            self.annotate(
-                Rect::new(left, baseline - top - room, right + room, baseline - bottom + room),
-                target,
-                entries,
-            );
+            let area =
+                Rect::new(left, baseline - top - room, right + room, baseline - bottom + room);
+            annotate(context, area, link.target.clone(), link.entries.clone());
         }
     }
+}
 
-    /// Puts a link or a note on the page, over an area in troff's coordinates.
-    pub(super) fn annotate(&mut self, area: Rect, target: Target, mut entries: Entries) {
-        if !entries.iter().any(|entry| entry.0 == "Subtype") {
-            entries.insert(
-                0,
-                (
-                    "Subtype".to_owned(),
-                    Value::name(if target == Target::None { "Text" } else { "Link" }),
-                ),
-            );
-        }
-        let leads_nowhere = target == Target::None
-            && entries.contains(&("Subtype".to_owned(), Value::name("Link")));
-        if !leads_nowhere && self.controls.invisible == 0 {
-            let corners = area.corners().map(|corner| self.pen.state.transform.apply(corner));
-            self.sheet.annotations.push(Annotation { corners, target, entries });
-        }
+/// Puts a link or a note on the page, over an area in troff's coordinates.
+pub fn annotate(context: &mut Context<'_>, area: Rect, target: Target, mut entries: Entries) {
+    if !entries.iter().any(|entry| entry.0 == "Subtype") {
+        entries.insert(
+            0,
+            (
+                "Subtype".to_owned(),
+                Value::name(if target == Target::None { "Text" } else { "Link" }),
+            ),
+        );
     }
+    let leads_nowhere =
+        target == Target::None && entries.contains(&("Subtype".to_owned(), Value::name("Link")));
+    if !leads_nowhere {
+        let corners = area.corners().map(|corner| context.pen().state.transform.apply(corner));
+        context.annotate(Annotation { corners, target, entries });
+    }
+}
 
-    /// The target for an address, unless following it would run a script.
-    pub(super) fn address(&self, uri: &str) -> Target {
-        // Browsers ignore blanks and control characters in a scheme, so the test must too.
-        let scheme: String =
-            uri.split(':').next().unwrap_or(uri).chars().filter(char::is_ascii_graphic).collect();
-        if uri.contains(':')
-            && SCRIPT_SCHEMES.iter().any(|script| scheme.eq_ignore_ascii_case(script))
-        {
-            return self.refuse_action(&format!("{scheme}:"));
-        }
-        let escape = |byte: u8| match byte {
-            b'!'..=b'~' if !b"\"<>\\`".contains(&byte) => char::from(byte).to_string(),
-            _ => format!("%{byte:02X}"),
-        };
-        Target::Uri(uri.trim().bytes().map(escape).collect::<String>().into())
+/// The target for an address, unless following it would run a script.
+pub fn address(context: &Context<'_>, uri: &str) -> Target {
+    // Browsers ignore blanks and control characters in a scheme, so the test must too.
+    let scheme: String =
+        uri.split(':').next().unwrap_or(uri).chars().filter(char::is_ascii_graphic).collect();
+    if uri.contains(':') && SCRIPT_SCHEMES.iter().any(|script| scheme.eq_ignore_ascii_case(script))
+    {
+        return refuse_action(context, &format!("{scheme}:"));
     }
+    let escape = |byte: u8| match byte {
+        b'!'..=b'~' if !b"\"<>\\`".contains(&byte) => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    Target::Uri(uri.trim().bytes().map(escape).collect::<String>().into())
+}
 
-    pub(super) fn refuse_action(&self, kind: &str) -> Target {
-        self.warn(format!(
-            "a link's {} action is dropped: a document may not run scripts or programs",
-            quoted(kind)
-        ));
-        Target::None
-    }
+pub fn refuse_action(context: &Context<'_>, kind: &str) -> Target {
+    context.warn(format!(
+        "a link's {} action is dropped: a document may not run scripts or programs",
+        quoted(kind)
+    ));
+    Target::None
 }

@@ -1,4 +1,8 @@
 //! Device controls (`x X`), with a file for each family.
+//!
+//! A family is the controls that one driver understands: `grops`, `gropdf`, `dpost`, `heirloom`,
+//! `neatpost` and tympan's `own`. Its handler is lent its own state, the parts that it shares
+//! with other families (the other files here) and a [`Context`]. It can reach nothing else.
 
 mod backgrounds;
 mod decoration;
@@ -15,88 +19,78 @@ mod postscript;
 mod slides;
 pub mod strings;
 
-use super::Interpreter;
-use crate::error::{Error, ErrorKind, Result, quoted};
-use crate::text::decode;
+use std::borrow::Cow;
+use std::sync::Arc;
 
-/// A family's handler takes the first word and the rest, and says whether it knew the word.
-type Family<'a> = fn(&mut Interpreter<'a>, &str, &str) -> Result<bool>;
+pub use decoration::Span;
+
+use super::context::Context;
+use super::graphics::State;
+use crate::error::{Error, ErrorKind, Result, quoted};
+use crate::page::{Entries, Item, Size};
+use crate::text::decode;
 
 /// Controls for other programs: HTML's tags, terminals, and page makeup.
 const NOT_OURS: &str = "devtag html tty pm INFO SP BS US UF BF PT BT END NE TM COORD MC CMD PARM";
 
-/// What controls leave in force.
-#[derive(Default)]
-pub struct State {
-    /// How many `invis` controls are open.
-    pub invisible: u32,
-    pub backgrounds: backgrounds::Backgrounds,
-    pub postscript: postscript::Environment,
-    pub slides: slides::Slides,
-    decoration: decoration::Decoration,
-    links: links::Links,
-    pictures: pictures::Cache,
+/// The text of a control, with its continuation lines joined.
+pub fn unfolded(text: &[u8]) -> Cow<'_, str> {
+    let text = decode(text);
+    if text.contains('\n') { text.replace("\n+", "\n").into() } else { text }
 }
 
-impl State {
-    pub fn start_run(&mut self) {
-        *self = Self {
-            postscript: std::mem::take(&mut self.postscript),
-            pictures: std::mem::take(&mut self.pictures),
-            ..Self::default()
-        };
+/// A control, split after its first word.
+pub struct Control<'a> {
+    pub word: &'a str,
+    rest: &'a str,
+    /// Whether the word is the tag of a family, as in `ps: exec`.
+    is_tagged: bool,
+    /// What messages and the summary call it.
+    pub kind: String,
+}
+
+impl<'a> Control<'a> {
+    pub fn parse(text: &'a str) -> Self {
+        let end = text.find(|c: char| c.is_whitespace() || c == ':' || c == '=');
+        let (word, after) = text.split_at(end.unwrap_or(text.len()));
+        let rest = after.strip_prefix([':', '=']).unwrap_or(after).trim_start();
+        let is_tagged = after.starts_with(':') && matches!(word, "ps" | "pdf" | "tympan");
+        let kind =
+            if is_tagged { format!("{word}: {}", first_word(rest).0) } else { word.to_owned() };
+        Self { word, rest, is_tagged, kind }
+    }
+
+    pub fn is_for_driver(&self) -> bool {
+        !self.word.is_empty() && !NOT_OURS.split(' ').any(|other| other == self.word)
     }
 }
 
-impl Interpreter<'_> {
-    pub(super) fn control(&mut self, text: &[u8]) -> Result<()> {
-        let mut text = decode(text);
-        if text.contains('\n') {
-            text = text.replace("\n+", "\n").into();
-        }
-        let end =
-            text.find(|c: char| c.is_whitespace() || c == ':' || c == '=').unwrap_or(text.len());
-        let (word, rest) = (
-            &text[..end],
-            text[end..].strip_prefix([':', '=']).unwrap_or(&text[end..]).trim_start(),
-        );
-        let is_tagged = text[end..].starts_with(':');
-        let kind = match word {
-            "ps" | "pdf" | "tympan" if is_tagged => format!("{word}: {}", first_word(rest).0),
-            _ => word.to_owned(),
-        };
-        if self.tally.controls.len() < 1000 || self.tally.controls.contains_key(&kind) {
-            *self.tally.controls.entry(kind.clone()).or_default() += 1;
-        }
-        if word.is_empty() || NOT_OURS.split(' ').any(|other| other == word) {
-            return Ok(());
-        }
-        self.end_run();
-        let known = match word {
-            "ps" if is_tagged => self.grops_control(first_word(rest).0, first_word(rest).1),
-            "pdf" if is_tagged => self.gropdf_control(first_word(rest).0, first_word(rest).1),
-            "tympan" if is_tagged => self.own_control(first_word(rest).0, first_word(rest).1),
-            "papersize" => self.change_paper(rest).map(|()| true),
-            _ => {
-                let families: [Family<'_>; 3] =
-                    [Self::dpost_control, Self::heirloom_control, Self::neatpost_control];
-                families
-                    .iter()
-                    .map(|family| family(self, word, rest))
-                    .find(|known| !matches!(known, Ok(false)))
-                    .unwrap_or(Ok(false))
-            }
-        };
-        match known {
+/// What controls leave in force.
+#[derive(Default)]
+pub struct Controls {
+    // Each of these belongs to one family.
+    invisibility: grops::Invisibility,
+    backgrounds: backgrounds::Backgrounds,
+    text_link: links::TextLink,
+    link_looks: heirloom::LinkLooks,
+    // These serve several.
+    postscript: postscript::Environment,
+    pictures: pictures::Pictures,
+    slides: slides::Slides,
+    decoration: decoration::Decoration,
+}
+
+impl Controls {
+    pub fn obey(&mut self, context: &mut Context<'_>, control: &Control<'_>) -> Result<()> {
+        let kind = || quoted(&control.kind);
+        match self.dispatch(context, control) {
             Ok(true) => {}
-            Ok(false) => self.warn(format!(
-                "the device control {} is unknown, and is passed over",
-                quoted(kind)
-            )),
+            Ok(false) => context
+                .warn(format!("the device control {} is unknown, and is passed over", kind())),
             // A control that is malformed costs the document only that control.
-            Err(error) if error.kind() == ErrorKind::Usage => self.warn(format!(
+            Err(error) if error.kind() == ErrorKind::Usage => context.warn(format!(
                 "the device control {} is passed over: {}",
-                quoted(kind),
+                kind(),
                 error.message()
             )),
             Err(error) => return Err(error),
@@ -104,27 +98,98 @@ impl Interpreter<'_> {
         Ok(())
     }
 
-    /// A page has begun.
-    pub(super) fn begin_controls(&mut self) -> Result<()> {
-        self.begin_postscript()
+    /// Hands a control to its family. Each handler says whether it knew the word.
+    fn dispatch(&mut self, context: &mut Context<'_>, control: &Control<'_>) -> Result<bool> {
+        let Self {
+            invisibility,
+            backgrounds,
+            text_link,
+            link_looks,
+            postscript,
+            pictures,
+            slides,
+            decoration,
+        } = self;
+        let &Control { word, rest, .. } = control;
+        if control.is_tagged {
+            let (command, rest) = first_word(rest);
+            return match word {
+                "ps" => grops::Grops { invisibility, postscript, pictures, slides, decoration }
+                    .control(context, command, rest),
+                "pdf" => gropdf::Gropdf { backgrounds, text_link, postscript, pictures, slides }
+                    .control(context, command, rest),
+                _ => own::control(context, command, rest),
+            };
+        }
+        if word == "papersize" {
+            return gropdf::change_paper(context, rest).map(|()| true);
+        }
+        Ok(dpost::Dpost { postscript, pictures, decoration }.control(context, word, rest)?
+            || heirloom::Heirloom { link_looks, postscript }.control(context, word, rest)?
+            || neatpost::Neatpost { postscript, pictures }.control(context, word, rest)?)
+    }
+
+    /// A run of troff starts. Definitions and loaded pictures outlast the one before.
+    pub fn start_run(&mut self) {
+        *self = Self {
+            postscript: std::mem::take(&mut self.postscript),
+            pictures: std::mem::take(&mut self.pictures),
+            ..Self::default()
+        };
+    }
+
+    pub fn begin_page(&mut self, context: &mut Context<'_>) -> Result<()> {
+        self.postscript.begin_page(context)
+    }
+
+    /// A run of text is about to join `items`.
+    #[inline]
+    pub fn decorate(&mut self, span: Span, state: &State, items: &mut Vec<Item>) {
+        self.text_link.cover(span);
+        if self.decoration.is_on() {
+            items.extend(self.decoration.items(span, state));
+        }
+    }
+
+    /// Whether [`Self::end_line`] has anything to do.
+    #[inline]
+    pub fn has_open_link(&self) -> bool {
+        self.text_link.is_open()
+    }
+
+    pub fn end_line(&mut self, context: &mut Context<'_>) {
+        self.text_link.end_box(context);
+    }
+
+    /// Whether the page so far is to be sent as a step of a slide, before [`Self::resume`].
+    pub fn is_paused(&self) -> bool {
+        self.slides.is_paused()
+    }
+
+    pub fn resume(&mut self, context: &mut Context<'_>) {
+        self.slides.resume(context);
+    }
+
+    /// The marks to put under a page that is being sent.
+    pub fn backgrounds(&self, paper: Size) -> Vec<Item> {
+        self.backgrounds.items(paper)
+    }
+
+    /// The effect that brings on a step of a slide.
+    pub fn transition(&self, step: usize) -> Entries {
+        self.slides.transition(step)
+    }
+
+    /// The document's definitions, for a back end that takes PostScript.
+    pub fn definitions(&mut self) -> Arc<str> {
+        self.postscript.definitions()
     }
 
     /// The page in hand has been sent.
-    pub(super) fn end_controls(&mut self) {
-        self.controls.backgrounds.turn_page();
-        self.controls.slides.turn_page();
-        self.controls.decoration.turn_page();
-    }
-
-    /// A run of text from `left` to `right` is about to go on the page.
-    #[inline]
-    pub(super) fn decorate(&mut self, left: f32, right: f32, baseline: f32, size: f32) {
-        self.controls.links.cover(left, right, baseline);
-        if self.controls.decoration.is_on() {
-            let items =
-                self.controls.decoration.items(left, right, baseline, size, &self.pen.state);
-            self.sheet.items.extend(items);
-        }
+    pub fn end_page(&mut self) {
+        self.backgrounds.turn_page();
+        self.slides.turn_page();
+        self.decoration.turn_page();
     }
 }
 

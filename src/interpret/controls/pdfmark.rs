@@ -2,8 +2,8 @@
 //!
 //! Only keys that are known to be data are passed on, so a document cannot bring in a script.
 
-use super::Interpreter;
 use super::postscript::Mark;
+use super::{Context, links};
 use crate::error::{Result, quoted};
 use crate::interpret::navigation::Spot;
 use crate::page::{Entries, Point, Rect, Target, Transform, Value, View};
@@ -56,178 +56,170 @@ impl Children {
     }
 }
 
-impl Interpreter<'_> {
-    pub(super) fn pdfmark(&mut self, Mark { kind, entries }: Mark) -> Result<()> {
-        match kind.as_str() {
-            "DOCINFO" => {
-                for (key, value) in entries.iter().filter(|entry| entry.0 != "Producer") {
-                    self.navigation
-                        .inform(key, value.as_str().unwrap_or_default().trim().to_owned());
-                }
+pub fn obey(
+    context: &mut Context<'_>,
+    children: &mut Children,
+    Mark { kind, entries }: Mark,
+) -> Result<()> {
+    match kind.as_str() {
+        "DOCINFO" => {
+            for (key, value) in entries.iter().filter(|entry| entry.0 != "Producer") {
+                context.inform(key, value.as_str().unwrap_or_default().trim().to_owned());
             }
-            "PAGE" | "PAGES" => {
-                let height = self.paper()?.height;
-                for (key, _) in &entries {
-                    let name = ["CropBox", "TrimBox", "BleedBox", "ArtBox"]
-                        .into_iter()
-                        .find(|name| name == key);
-                    let (Some(name), Some(area)) = (name, rect(&entries, key)) else {
-                        return Err(super::needs("only boxes, such as /CropBox, in its pdfmark"));
-                    };
-                    self.set_box(name, area.transformed(Transform::flip(height)), kind == "PAGES");
-                }
-            }
-            "DOCVIEW" => {
-                if let Target::Anchor(name) = self.target(&entries)? {
-                    let action = vec![
-                        ("S".to_owned(), Value::name("GoTo")),
-                        ("D".to_owned(), Value::Text(name.into())),
-                    ];
-                    self.navigation.set_view("OpenAction", Value::Dictionary(action), false);
-                }
-                for (key, value) in
-                    entries.into_iter().filter(|entry| entry.0 != "Page" && entry.0 != "View")
-                {
-                    match among(VIEW_KEYS, &key) {
-                        true => self.navigation.set_view(&key, value, false),
-                        false => self.warn(format!(
-                            "the view setting {} is dropped; only {VIEW_KEYS} are passed on",
-                            quoted(key)
-                        )),
-                    }
-                }
-            }
-            "DEST" => {
-                let spot = self.viewed(&entries)?;
-                self.navigation.define(
-                    text(&entries, "Dest").ok_or_else(|| super::needs("a /Dest in its pdfmark"))?,
-                    spot,
-                );
-            }
-            "OUT" => {
-                let count = whole(&entries, "Count").unwrap_or(0);
-                let level = whole(&entries, "Level")
-                    .unwrap_or_else(|| self.controls.postscript.children.level(count));
-                let target = match self.target(&entries)? {
-                    Target::None => self.navigation.unnamed(self.spot(Point::default())),
-                    target => target,
+        }
+        "PAGE" | "PAGES" => {
+            let height = context.paper()?.height;
+            for (key, _) in &entries {
+                let name = ["CropBox", "TrimBox", "BleedBox", "ArtBox"]
+                    .into_iter()
+                    .find(|name| name == key);
+                let (Some(name), Some(area)) = (name, rect(&entries, key)) else {
+                    return Err(super::needs("only boxes, such as /CropBox, in its pdfmark"));
                 };
-                self.bookmark(
-                    text(&entries, "Title").unwrap_or_default(),
-                    level.saturating_abs(),
-                    level < 0 || count < 0,
-                    target,
-                );
-            }
-            "ANN" | "LNK" => {
-                let area = rect(&entries, "Rect")
-                    .ok_or_else(|| super::needs("a /Rect of four numbers in its pdfmark"))?;
-                let (target, entries) = self.annotation(entries)?;
-                self.annotate(area, target, entries);
-            }
-            _ => self
-                .warn(format!("the pdfmark {} is not supported, and is passed over", quoted(kind))),
-        }
-        Ok(())
-    }
-
-    /// The target and looks of a link, from keys and values in PostScript's notation.
-    pub(super) fn annotation_from(&mut self, keys: &str) -> Result<(Target, Entries)> {
-        let entries = self.entries_from(keys)?;
-        self.annotation(entries)
-    }
-
-    fn annotation(&mut self, entries: Entries) -> Result<(Target, Entries)> {
-        let target = self.target(&entries)?;
-        let mut kept = Entries::new();
-        for (key, value) in entries {
-            let key = [("Color", "C"), ("Title", "T"), ("ModDate", "M")]
-                .iter()
-                .find(|long| long.0 == key)
-                .map_or(key, |long| long.1.to_owned());
-            if key == "Subtype" && !among(ANNOTATION_KINDS, value.as_str().unwrap_or_default()) {
-                return Err(super::needs(&format!(
-                    "an annotation of one of the kinds {ANNOTATION_KINDS}"
-                )));
-            } else if among(ANNOTATION_KEYS, &key) {
-                kept.retain(|entry| entry.0 != key);
-                kept.push((key, value));
-            } else if !among(PLACE_KEYS, &key) {
-                self.warn(format!(
-                    "the annotation key {} is dropped: it is not known to be harmless",
-                    quoted(key)
-                ));
+                context.set_box(name, area.transformed(Transform::flip(height)), kind == "PAGES");
             }
         }
-        Ok((target, kept))
-    }
-
-    /// Where a bookmark or an annotation leads.
-    fn target(&mut self, entries: &Entries) -> Result<Target> {
-        // The action is a dictionary, or a name with its details among the mark's own keys.
-        let (kind, details) = match get(entries, "Action").or(get(entries, "A")) {
-            Some(Value::Dictionary(action)) => {
-                (text(action, "S").or(text(action, "Subtype")), action)
+        "DOCVIEW" => {
+            if let Target::Anchor(name) = target(context, &entries)? {
+                let action = vec![
+                    ("S".to_owned(), Value::name("GoTo")),
+                    ("D".to_owned(), Value::Text(name.into())),
+                ];
+                context.set_view("OpenAction", Value::Dictionary(action), false);
             }
-            other => (other.and_then(Value::as_str), entries),
-        };
-        let destination = get(details, "Dest").or(get(details, "D"));
-        let action = |kind: &str, rest: Entries| {
-            Target::Action([("S".to_owned(), Value::name(kind))].into_iter().chain(rest).collect())
-        };
-        Ok(match (kind, text(details, "URI")) {
-            // pdfmark spells a web link as a launch with an address and no file.
-            (Some("URI" | "Launch"), Some(uri)) => self.address(uri),
-            (None | Some("GoTo"), _) => match destination.and_then(Value::as_str) {
-                Some(name) => self.named_target(name),
-                None if get(details, "Page").or(get(details, "View")).is_some() => {
-                    let spot = self.viewed(details)?;
-                    self.navigation.unnamed(spot)
-                }
-                None => Target::None,
-            },
-            (Some("GoToR"), _) => {
-                let file = text(details, "File")
-                    .or(text(details, "F"))
-                    .ok_or_else(|| super::needs("a /File to go to"))?;
-                let page = Value::Number(whole(details, "Page").unwrap_or(1).max(1) as f32 - 1.0);
-                let place =
-                    destination.cloned().unwrap_or(Value::Array(vec![page, Value::name("Fit")]));
-                action(
-                    "GoToR",
-                    vec![("F".to_owned(), Value::Text(file.to_owned())), ("D".to_owned(), place)],
-                )
-            }
-            (Some("Named"), _) => match text(details, "N")
-                .filter(|name| among("NextPage PrevPage FirstPage LastPage GoBack GoForward", name))
+            for (key, value) in
+                entries.into_iter().filter(|entry| entry.0 != "Page" && entry.0 != "View")
             {
-                Some(name) => action("Named", vec![("N".to_owned(), Value::name(name))]),
-                None => self.refuse_action("Named"),
-            },
-            (Some(other), _) => self.refuse_action(other),
-        })
+                match among(VIEW_KEYS, &key) {
+                    true => context.set_view(&key, value, false),
+                    false => context.warn(format!(
+                        "the view setting {} is dropped; only {VIEW_KEYS} are passed on",
+                        quoted(key)
+                    )),
+                }
+            }
+        }
+        "DEST" => {
+            let spot = viewed(context, &entries)?;
+            context.define_anchor(
+                text(&entries, "Dest").ok_or_else(|| super::needs("a /Dest in its pdfmark"))?,
+                spot,
+            );
+        }
+        "OUT" => {
+            let count = whole(&entries, "Count").unwrap_or(0);
+            let level = whole(&entries, "Level").unwrap_or_else(|| children.level(count));
+            let target = match target(context, &entries)? {
+                Target::None => context.target_at(context.spot(Point::default())),
+                target => target,
+            };
+            context.bookmark(
+                text(&entries, "Title").unwrap_or_default(),
+                level.saturating_abs(),
+                level < 0 || count < 0,
+                target,
+            );
+        }
+        "ANN" | "LNK" => {
+            let area = rect(&entries, "Rect")
+                .ok_or_else(|| super::needs("a /Rect of four numbers in its pdfmark"))?;
+            let (target, entries) = annotation(context, entries)?;
+            links::annotate(context, area, target, entries);
+        }
+        _ => context
+            .warn(format!("the pdfmark {} is not supported, and is passed over", quoted(kind))),
     }
+    Ok(())
+}
 
-    /// The place that `/Page` and `/View` give.
-    fn viewed(&mut self, entries: &Entries) -> Result<Spot> {
-        let view =
-            if let Some(Value::Array(view)) = get(entries, "View") { &view[..] } else { &[] };
-        let number = |n: usize| view.get(n).and_then(Value::as_number);
-        let (left, top, view) = match view.first().and_then(Value::as_str) {
-            Some("FitH" | "FitBH") => (None, number(1), View::Width),
-            Some("XYZ") => (number(1), number(2), View::Unchanged),
-            Some("FitR") => (number(1), number(4), View::Unchanged),
-            _ => (None, None, View::Page),
-        };
-        // pdf.tmac sends minus the distance from the top, and pdfmark.tmac the height above the
-        // bottom. The first comes out just above 0 for a mark at the very top of a page.
-        let y = match top.unwrap_or(0.0) {
-            top if top <= 0.0 || top < 36.0 && self.here().y < 72.0 => (-top).max(0.0),
-            top => self.paper()?.height - top,
-        };
-        let at = Point::new(left.unwrap_or(0.0), y);
-        let spot = whole(entries, "Page")
-            .map_or(Spot { at, ..self.spot(at) }, |ordinal| self.spot_on(ordinal, at));
-        Ok(Spot { view, ..spot })
+/// The target and looks of a link or a note, from the keys of its pdfmark.
+pub fn annotation(context: &mut Context<'_>, entries: Entries) -> Result<(Target, Entries)> {
+    let target = target(context, &entries)?;
+    let mut kept = Entries::new();
+    for (key, value) in entries {
+        let key = [("Color", "C"), ("Title", "T"), ("ModDate", "M")]
+            .iter()
+            .find(|long| long.0 == key)
+            .map_or(key, |long| long.1.to_owned());
+        if key == "Subtype" && !among(ANNOTATION_KINDS, value.as_str().unwrap_or_default()) {
+            return Err(super::needs(&format!(
+                "an annotation of one of the kinds {ANNOTATION_KINDS}"
+            )));
+        } else if among(ANNOTATION_KEYS, &key) {
+            kept.retain(|entry| entry.0 != key);
+            kept.push((key, value));
+        } else if !among(PLACE_KEYS, &key) {
+            context.warn(format!(
+                "the annotation key {} is dropped: it is not known to be harmless",
+                quoted(key)
+            ));
+        }
     }
+    Ok((target, kept))
+}
+
+/// Where a bookmark or an annotation leads.
+fn target(context: &mut Context<'_>, entries: &Entries) -> Result<Target> {
+    // The action is a dictionary, or a name with its details among the mark's own keys.
+    let (kind, details) = match get(entries, "Action").or(get(entries, "A")) {
+        Some(Value::Dictionary(action)) => (text(action, "S").or(text(action, "Subtype")), action),
+        other => (other.and_then(Value::as_str), entries),
+    };
+    let destination = get(details, "Dest").or(get(details, "D"));
+    let action = |kind: &str, rest: Entries| {
+        Target::Action([("S".to_owned(), Value::name(kind))].into_iter().chain(rest).collect())
+    };
+    Ok(match (kind, text(details, "URI")) {
+        // pdfmark spells a web link as a launch with an address and no file.
+        (Some("URI" | "Launch"), Some(uri)) => links::address(context, uri),
+        (None | Some("GoTo"), _) => match destination.and_then(Value::as_str) {
+            Some(name) => context.named_target(name),
+            None if get(details, "Page").or(get(details, "View")).is_some() => {
+                let spot = viewed(context, details)?;
+                context.target_at(spot)
+            }
+            None => Target::None,
+        },
+        (Some("GoToR"), _) => {
+            let file = text(details, "File")
+                .or(text(details, "F"))
+                .ok_or_else(|| super::needs("a /File to go to"))?;
+            let page = Value::Number(whole(details, "Page").unwrap_or(1).max(1) as f32 - 1.0);
+            let place =
+                destination.cloned().unwrap_or(Value::Array(vec![page, Value::name("Fit")]));
+            action(
+                "GoToR",
+                vec![("F".to_owned(), Value::Text(file.to_owned())), ("D".to_owned(), place)],
+            )
+        }
+        (Some("Named"), _) => match text(details, "N")
+            .filter(|name| among("NextPage PrevPage FirstPage LastPage GoBack GoForward", name))
+        {
+            Some(name) => action("Named", vec![("N".to_owned(), Value::name(name))]),
+            None => links::refuse_action(context, "Named"),
+        },
+        (Some(other), _) => links::refuse_action(context, other),
+    })
+}
+
+/// The place that `/Page` and `/View` give.
+fn viewed(context: &mut Context<'_>, entries: &Entries) -> Result<Spot> {
+    let view = if let Some(Value::Array(view)) = get(entries, "View") { &view[..] } else { &[] };
+    let number = |n: usize| view.get(n).and_then(Value::as_number);
+    let (left, top, view) = match view.first().and_then(Value::as_str) {
+        Some("FitH" | "FitBH") => (None, number(1), View::Width),
+        Some("XYZ") => (number(1), number(2), View::Unchanged),
+        Some("FitR") => (number(1), number(4), View::Unchanged),
+        _ => (None, None, View::Page),
+    };
+    // pdf.tmac sends minus the distance from the top, and pdfmark.tmac the height above the
+    // bottom. The first comes out just above 0 for a mark at the very top of a page.
+    let y = match top.unwrap_or(0.0) {
+        top if top <= 0.0 || top < 36.0 && context.here().y < 72.0 => (-top).max(0.0),
+        top => context.paper()?.height - top,
+    };
+    let at = Point::new(left.unwrap_or(0.0), y);
+    let spot = whole(entries, "Page")
+        .map_or(Spot { at, ..context.spot(at) }, |ordinal| context.spot_on(ordinal, at));
+    Ok(Spot { view, ..spot })
 }

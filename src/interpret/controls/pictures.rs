@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Interpreter;
+use super::Context;
 use crate::error::{Error, ErrorKind, Result, quoted};
-use crate::interpret::pages::Marks;
 use crate::page::{Colour, Item, Path, Rect, Size, Stroke, Transform};
 use crate::picture::{self, Picture};
 
@@ -19,9 +18,10 @@ pub struct Source<'a> {
     pub bounds: Option<Rect>,
 }
 
+/// The pictures that were loaded lately, and the names that led to none.
 #[derive(Default)]
-pub struct Cache {
-    pictures: FxHashMap<String, Option<Picture>>,
+pub struct Pictures {
+    known: FxHashMap<String, Option<Picture>>,
     bytes: usize,
 }
 
@@ -37,26 +37,28 @@ pub fn scaled(picture: Option<&Picture>, width: f32, height: f32) -> Size {
     Size::new(natural.width * factor, natural.height * factor)
 }
 
-impl Interpreter<'_> {
+impl Pictures {
     /// The picture, or after a warning, none. Pages that are not selected load nothing.
-    pub(super) fn picture(&mut self, source: Source<'_>) -> Result<Option<Picture>> {
-        self.need_page().map_err(|_| super::needs("a page to be on"))?;
-        if self.sheet.marks == Marks::Skipped {
+    pub fn load(&mut self, context: &Context<'_>, source: Source<'_>) -> Result<Option<Picture>> {
+        if !context.has_page() {
+            return Err(super::needs("a page to be on"));
+        }
+        if context.is_skipping() {
             return Ok(None);
         }
-        let key = format!("{:?}", (&self.files.own, source.name, source.page, source.bounds));
-        if let Some(known) = self.controls.pictures.pictures.get(&key) {
+        let key = format!("{:?}", (&context.files().own, source.name, source.page, source.bounds));
+        if let Some(known) = self.known.get(&key) {
             return Ok(known.clone());
         }
         let request = picture::Request {
             page: source.page,
             bounds: source.bounds,
-            accepts: self.accepts,
-            files: &self.files,
-            system_fonts: self.options.system_fonts,
+            accepts: context.accepts(),
+            files: context.files(),
+            system_fonts: context.options().system_fonts,
         };
-        let picture = match self
-            .files
+        let picture = match context
+            .files()
             .find(&super::strings::file_name(source.name))
             .and_then(|path| picture::load(&path, &request))
         {
@@ -69,7 +71,7 @@ impl Interpreter<'_> {
                 )));
             }
             Err(error) => {
-                self.warn(format!(
+                context.warn(format!(
                     "a frame stands in for the picture {}: {}",
                     quoted(source.name),
                     error.message()
@@ -78,36 +80,36 @@ impl Interpreter<'_> {
             }
         };
         for refused in picture.iter().flat_map(|picture| &picture.refused) {
-            self.warn(format!(
+            context.warn(format!(
                 "the picture {} may not load {}, which is not a picture in its folder or under -I",
                 quoted(source.name),
                 quoted(refused)
             ));
         }
-        let cache = &mut self.controls.pictures;
-        if cache.bytes > KEPT_BYTES {
-            *cache = Cache::default();
+        if self.bytes > KEPT_BYTES {
+            *self = Self::default();
         }
-        cache.bytes += picture.as_ref().map_or(key.len(), |picture| picture.bytes);
-        cache.pictures.insert(key, picture.clone());
+        self.bytes += picture.as_ref().map_or(key.len(), |picture| picture.bytes);
+        self.known.insert(key, picture.clone());
         Ok(picture)
     }
+}
 
-    /// Fills a frame with a picture, or outlines it if there is none, turned clockwise about its middle.
-    pub(super) fn place_picture(&mut self, picture: Option<Picture>, frame: Rect, degrees: f32) {
-        let turned = Transform::rotate(degrees)
-            .about(frame.min.towards(frame.max, 0.5))
-            .then(self.pen.state.transform);
-        if frame.size().width > 0.0 && frame.size().height > 0.0 {
-            self.mark(match picture {
-                Some(picture) => picture
-                    .item(Transform::between(Rect::new(0.0, 0.0, 1.0, 1.0), frame).then(turned)),
-                None => Item::shape(
-                    Path::rect(frame).transformed(turned),
-                    None,
-                    Some(Stroke::new(Colour::BLACK, 0.4)),
-                ),
-            });
-        }
+/// Fills a frame with a picture, or outlines it if there is none, turned clockwise about its middle.
+pub fn place(context: &mut Context<'_>, picture: Option<Picture>, frame: Rect, degrees: f32) {
+    let turned = Transform::rotate(degrees)
+        .about(frame.min.towards(frame.max, 0.5))
+        .then(context.pen().state.transform);
+    if frame.size().width > 0.0 && frame.size().height > 0.0 {
+        context.mark(match picture {
+            Some(picture) => {
+                picture.item(Transform::between(Rect::new(0.0, 0.0, 1.0, 1.0), frame).then(turned))
+            }
+            None => Item::shape(
+                Path::rect(frame).transformed(turned),
+                None,
+                Some(Stroke::new(Colour::BLACK, 0.4)),
+            ),
+        });
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Interpreter, needs, number};
+use super::{Context, needs, number};
 use crate::error::Result;
 use crate::page::{Entries, Value};
 
@@ -19,6 +19,7 @@ pub struct Slides {
     once_from: Option<usize>,
     /// The items that the next pause takes away.
     shown_once: Vec<Range<usize>>,
+    paused: bool,
 }
 
 impl Slides {
@@ -26,50 +27,57 @@ impl Slides {
         self.transitions[step.min(1)].clone()
     }
 
-    pub fn begin_once(&mut self, item: usize) {
-        self.once_from = Some(item);
+    pub fn begin_once(&mut self, context: &Context<'_>) {
+        self.once_from = Some(context.mark_count());
     }
 
     pub fn turn_page(&mut self) {
         self.once_from = None;
         self.shown_once.clear();
     }
-}
 
-impl Interpreter<'_> {
-    pub(super) fn pause(&mut self) -> Result<()> {
-        if !self.options.slides || self.need_page().is_err() {
+    /// Asks for the page so far to be sent as a step.
+    pub fn pause(&mut self, context: &mut Context<'_>) -> Result<()> {
+        if !context.options().slides || !context.has_page() {
             return Ok(());
         }
-        if self.sheet.steps >= MOST_STEPS {
+        if context.steps() >= MOST_STEPS {
             return Err(needs(&format!("to be within the limit of {MOST_STEPS} pauses on a page")));
         }
-        self.show_full_screen();
-        self.send(self.sheet.items.clone(), self.sheet.annotations.clone())?;
-        let slides = &mut self.controls.slides;
-        while let Some(range) = slides.shown_once.pop() {
-            slides.once_from = slides.once_from.map(|from| from - range.len());
-            self.sheet.items.drain(range);
-        }
+        show_full_screen(context);
+        self.paused = true;
         Ok(())
     }
 
-    pub(super) fn end_once(&mut self) {
-        match self.controls.slides.once_from.take() {
-            Some(from) if self.options.slides => {
-                self.controls.slides.shown_once.push(from..self.sheet.items.len())
+    pub fn is_paused(&self) -> bool {
+        self.paused
+    }
+
+    /// Goes on after a pause, without the marks that were to be shown once.
+    pub fn resume(&mut self, context: &mut Context<'_>) {
+        self.paused = false;
+        while let Some(range) = self.shown_once.pop() {
+            self.once_from = self.once_from.map(|from| from - range.len());
+            context.remove_marks(range);
+        }
+    }
+
+    pub fn end_once(&mut self, context: &mut Context<'_>) {
+        match self.once_from.take() {
+            Some(from) if context.options().slides => {
+                self.shown_once.push(from..context.mark_count())
             }
-            Some(from) => self.sheet.items.truncate(from),
+            Some(from) => context.remove_marks(from..context.mark_count()),
             None => {}
         }
     }
 
     /// `transition PAGE|BLOCK style seconds dimension motion direction scale opaque`.
-    pub(super) fn set_transition(&mut self, arguments: &str) -> Result<()> {
+    pub fn set_transition(&mut self, context: &mut Context<'_>, arguments: &str) -> Result<()> {
         let mut words = arguments.split_whitespace();
         let entries = match words.next().map(str::to_ascii_uppercase).as_deref() {
-            Some("PAGE" | "SLIDE") => &mut self.controls.slides.transitions[0],
-            Some("BLOCK") => &mut self.controls.slides.transitions[1],
+            Some("PAGE" | "SLIDE") => &mut self.transitions[0],
+            Some("BLOCK") => &mut self.transitions[1],
             _ => return Err(needs("PAGE or BLOCK")),
         };
         for (key, word) in KEYS.into_iter().zip(words).filter(|&(_, word)| word != ".") {
@@ -86,13 +94,13 @@ impl Interpreter<'_> {
             entries.retain(|entry| entry.0 != key);
             entries.push((key.to_owned(), value));
         }
-        self.show_full_screen();
+        show_full_screen(context);
         Ok(())
     }
+}
 
-    fn show_full_screen(&mut self) {
-        if self.options.slides {
-            self.navigation.set_view("PageMode", Value::name("FullScreen"), true);
-        }
+fn show_full_screen(context: &mut Context<'_>) {
+    if context.options().slides {
+        context.set_view("PageMode", Value::name("FullScreen"), true);
     }
 }

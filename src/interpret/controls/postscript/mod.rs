@@ -14,10 +14,9 @@ pub use machine::Mark;
 use machine::{Machine, Memory};
 use scan::Object;
 
-use super::pdfmark::Children;
-use super::{Interpreter, needs};
+use super::pdfmark::{self, Children};
+use super::{Context, needs};
 use crate::error::{Result, quoted};
-use crate::interpret::pages::Marks;
 use crate::page::{Entries, Item, Segment, Transform};
 
 /// The driver that a piece was written for, which decides its coordinates.
@@ -38,13 +37,14 @@ const USUAL: &str = "currentpoint copy translate rotate neg exch grestore setlin
 /// The most definitions that a document may make, in bytes.
 const MOST_DEFINITIONS: usize = 16 << 20;
 
+/// What the document's PostScript has defined, and what its pdfmarks leave in force.
 #[derive(Default)]
 pub struct Environment {
     memory: Memory,
     definitions: String,
     shared: Arc<str>,
     complained: bool,
-    pub children: Children,
+    children: Children,
 }
 
 impl Environment {
@@ -55,62 +55,55 @@ impl Environment {
         }
         self.shared.clone()
     }
-}
-
-impl Interpreter<'_> {
-    fn passes_postscript(&self) -> bool {
-        self.accepts.postscript && !self.options.safe
-    }
 
     /// Adds to the definitions that every page starts with.
-    pub(super) fn define_postscript(&mut self, code: &str) -> Result<()> {
-        let passes = self.passes_postscript();
-        let environment = &mut self.controls.postscript;
-        if environment.definitions.len() + code.len() > MOST_DEFINITIONS {
+    pub fn define(&mut self, context: &mut Context<'_>, code: &str) -> Result<()> {
+        let passes = passes_postscript(context);
+        if self.definitions.len() + code.len() > MOST_DEFINITIONS {
             return Err(needs(&format!(
                 "to be within the limit of {} MiB of definitions",
                 MOST_DEFINITIONS >> 20
             )));
         }
         if passes {
-            environment.definitions.extend([code, "\n"]);
+            self.definitions.extend([code, "\n"]);
         }
-        let had_hook = environment.memory.defines("BPhook");
+        let had_hook = self.memory.defines("BPhook");
         // A definition that the machine cannot make matters only if a piece then uses it.
         if let Ok(program) = scan::scan(code) {
             let mut machine = Machine::new(
-                &mut environment.memory,
-                &self.pen,
+                &mut self.memory,
+                context.pen(),
                 Transform::IDENTITY,
-                self.unit as f32,
+                context.unit() as f32,
             );
             machine.defining = true;
             drop(machine.run(&program));
         }
         // grops moves definitions to the front, so a hook serves the page that defines it too.
-        if had_hook || self.need_page().is_err() { Ok(()) } else { self.run_hook() }
+        if had_hook || !context.has_page() { Ok(()) } else { self.run_hook(context) }
     }
 
-    pub(super) fn begin_postscript(&mut self) -> Result<()> {
-        self.controls.postscript.memory.turn_page();
-        self.run_hook()
+    pub fn begin_page(&mut self, context: &mut Context<'_>) -> Result<()> {
+        self.memory.turn_page();
+        self.run_hook(context)
     }
 
-    fn run_hook(&mut self) -> Result<()> {
-        if self.controls.postscript.memory.defines("BPhook") && !self.passes_postscript() {
-            self.run_postscript("BPhook", Driver::Hook)?;
+    fn run_hook(&mut self, context: &mut Context<'_>) -> Result<()> {
+        if self.memory.defines("BPhook") && !passes_postscript(context) {
+            self.run(context, "BPhook", Driver::Hook)?;
         }
         Ok(())
     }
 
     /// Keys and values in PostScript's notation.
-    pub(super) fn entries_from(&mut self, keys: &str) -> Result<Entries> {
+    pub fn entries_from(&mut self, context: &Context<'_>, keys: &str) -> Result<Entries> {
         let program = scan::scan(&format!("[{keys} /ANN pdfmark"));
         let mut machine = Machine::new(
-            &mut self.controls.postscript.memory,
-            &self.pen,
+            &mut self.memory,
+            context.pen(),
             Transform::IDENTITY,
-            self.unit as f32,
+            context.unit() as f32,
         );
         let ran = program.and_then(|program| machine.run(&program));
         ran.ok()
@@ -119,11 +112,11 @@ impl Interpreter<'_> {
             .ok_or_else(|| needs("keys and values in PostScript's notation"))
     }
 
-    pub(super) fn run_postscript(&mut self, code: &str, driver: Driver) -> Result<()> {
-        let unit = self.unit as f32;
+    pub fn run(&mut self, context: &mut Context<'_>, code: &str, driver: Driver) -> Result<()> {
+        let unit = context.unit() as f32;
         let frame = match driver {
             Driver::Grops => Transform::IDENTITY,
-            Driver::Hook => Transform::flip(self.paper()?.height),
+            Driver::Hook => Transform::flip(context.paper()?.height),
             Driver::Dpost => Transform::scale(unit, -unit),
         };
         let program = scan::scan(code);
@@ -139,15 +132,15 @@ impl Interpreter<'_> {
             program.iter().all(|object| !matches!(object, Object::Operator(name) if !usual(name)))
         };
         if driver == Driver::Grops
-            && self.passes_postscript()
+            && passes_postscript(context)
             && !program.as_ref().is_ok_and(is_usual)
         {
-            self.pass_postscript(code, frame);
+            pass_postscript(context, code, frame);
             return Ok(());
         }
-        let (at, width, passes) = (self.here(), self.line_width()?, self.passes_postscript());
-        let mut machine =
-            Machine::new(&mut self.controls.postscript.memory, &self.pen, frame, unit);
+        let (at, width, passes) =
+            (context.here(), context.line_width()?, passes_postscript(context));
+        let mut machine = Machine::new(&mut self.memory, context.pen(), frame, unit);
         machine.start_at((driver == Driver::Grops).then_some(at), width);
         match program
             .and_then(|program| machine.run(&program))
@@ -155,21 +148,22 @@ impl Interpreter<'_> {
         {
             Ok(()) => {
                 let Machine { state, saved, items, marks, .. } = machine;
-                (self.pen.state, self.pen.saved) = (state, saved);
-                items.into_iter().for_each(|item| self.mark(item));
-                marks.into_iter().try_for_each(|mark| self.pdfmark(mark))?;
+                let pen = context.pen_mut();
+                (pen.state, pen.saved) = (state, saved);
+                items.into_iter().for_each(|item| context.mark(item));
+                marks
+                    .into_iter()
+                    .try_for_each(|mark| pdfmark::obey(context, &mut self.children, mark))?;
             }
-            Err(_) if passes => self.pass_postscript(code, frame),
+            Err(_) if passes => pass_postscript(context, code, frame),
             Err(cause) => {
-                if self.sheet.marks != Marks::Skipped
-                    && !std::mem::replace(&mut self.controls.postscript.complained, true)
-                {
-                    let advice = if self.accepts.postscript {
+                if !context.is_skipping() && !std::mem::replace(&mut self.complained, true) {
+                    let advice = if context.accepts().postscript {
                         "--safe keeps it out"
                     } else {
                         "only -T ps can carry it"
                     };
-                    self.warn(format!(
+                    context.warn(format!(
                         "some of the document's own PostScript is left out, first at {}; {advice}",
                         quoted(cause)
                     ));
@@ -178,44 +172,50 @@ impl Interpreter<'_> {
         }
         Ok(())
     }
+}
 
-    /// Hands code to the back end, with what it may expect of the state that was kept here.
-    fn pass_postscript(&mut self, code: &str, frame: Transform) {
-        let mut whole = String::new();
-        // What the code does must end when a state that was saved here is restored.
-        for saved in self.pen.saved.iter_mut().filter(|saved| !saved.saved_raw) {
-            saved.saved_raw = true;
-            whole.push_str("gsave ");
-        }
-        let path = std::mem::take(&mut self.pen.state.path);
-        for segment in path.0.iter().filter(|_| path.0.len() > 1) {
-            whole += &match *segment {
-                Segment::Move(p) => format!("{} {} moveto\n", p.x, p.y),
-                Segment::Line(p) => format!("{} {} lineto\n", p.x, p.y),
-                Segment::Curve(p, q, r) => {
-                    format!("{} {} {} {} {} {} curveto\n", p.x, p.y, q.x, q.y, r.x, r.y)
-                }
-                Segment::Close => "closepath\n".to_owned(),
-            };
-        }
-        let space = frame.then(self.pen.state.transform);
-        let concat = |map: Transform| match map.0 {
-            _ if space == Transform::IDENTITY => String::new(),
-            [a, b, c, d, e, f] => format!("[{a} {b} {c} {d} {e} {f}]concat\n"),
-        };
-        let width = self.line_width().unwrap_or(0.0) / frame.magnification();
-        let (enter, leave) = (concat(space), concat(space.inverse().unwrap_or_default()));
-        whole += &format!(
-            "/u{{{} mul}}def {width:.3} setlinewidth\n{enter}{code}\n{leave}",
-            self.unit / f64::from(frame.magnification())
-        );
-        // The back end has now undone as many saved states as the code does.
-        let count = |operator: &str| {
-            code.split(|c: char| !c.is_alphanumeric()).filter(|&word| word == operator).count()
-        };
-        for _ in count("gsave")..count("grestore") {
-            self.pen.state = self.pen.saved.pop().unwrap_or_else(|| self.pen.state.clone());
-        }
-        self.mark(Item::PostScript(whole.into(), self.pen.state.transform.apply(self.here())));
+fn passes_postscript(context: &Context<'_>) -> bool {
+    context.accepts().postscript && !context.options().safe
+}
+
+/// Hands code to the back end, with what it may expect of the state that was kept here.
+fn pass_postscript(context: &mut Context<'_>, code: &str, frame: Transform) {
+    let mut whole = String::new();
+    // What the code does must end when a state that was saved here is restored.
+    for saved in context.pen_mut().saved.iter_mut().filter(|saved| !saved.saved_raw) {
+        saved.saved_raw = true;
+        whole.push_str("gsave ");
     }
+    let path = std::mem::take(&mut context.pen_mut().state.path);
+    for segment in path.0.iter().filter(|_| path.0.len() > 1) {
+        whole += &match *segment {
+            Segment::Move(p) => format!("{} {} moveto\n", p.x, p.y),
+            Segment::Line(p) => format!("{} {} lineto\n", p.x, p.y),
+            Segment::Curve(p, q, r) => {
+                format!("{} {} {} {} {} {} curveto\n", p.x, p.y, q.x, q.y, r.x, r.y)
+            }
+            Segment::Close => "closepath\n".to_owned(),
+        };
+    }
+    let space = frame.then(context.pen().state.transform);
+    let concat = |map: Transform| match map.0 {
+        _ if space == Transform::IDENTITY => String::new(),
+        [a, b, c, d, e, f] => format!("[{a} {b} {c} {d} {e} {f}]concat\n"),
+    };
+    let width = context.line_width().unwrap_or(0.0) / frame.magnification();
+    let (enter, leave) = (concat(space), concat(space.inverse().unwrap_or_default()));
+    whole += &format!(
+        "/u{{{} mul}}def {width:.3} setlinewidth\n{enter}{code}\n{leave}",
+        context.unit() / f64::from(frame.magnification())
+    );
+    // The back end has now undone as many saved states as the code does.
+    let count = |operator: &str| {
+        code.split(|c: char| !c.is_alphanumeric()).filter(|&word| word == operator).count()
+    };
+    for _ in count("gsave")..count("grestore") {
+        let pen = context.pen_mut();
+        pen.state = pen.saved.pop().unwrap_or_else(|| pen.state.clone());
+    }
+    context
+        .mark(Item::PostScript(whole.into(), context.pen().state.transform.apply(context.here())));
 }
