@@ -18,14 +18,14 @@ fn stopped() -> Error {
     Error::new(ErrorKind::Io, "a thread of the back end stopped")
 }
 
-enum Message {
+enum Delivery {
     Pages(Vec<Page>),
     Finish(Document),
 }
 
 struct Relay {
     accepts: Accepts,
-    sender: SyncSender<Message>,
+    sender: SyncSender<Delivery>,
     batch: Vec<Page>,
     weight: usize,
 }
@@ -33,7 +33,7 @@ struct Relay {
 impl Relay {
     fn send_batch(&mut self) -> Result<()> {
         self.weight = 0;
-        self.sender.send(Message::Pages(std::mem::take(&mut self.batch))).map_err(|_| stopped())
+        self.sender.send(Delivery::Pages(std::mem::take(&mut self.batch))).map_err(|_| stopped())
     }
 }
 
@@ -57,7 +57,7 @@ impl Backend for Relay {
 
     fn finish(&mut self, document: Document) -> Result<()> {
         self.send_batch()?;
-        self.sender.send(Message::Finish(document)).map_err(|_| stopped())
+        self.sender.send(Delivery::Finish(document)).map_err(|_| stopped())
     }
 }
 
@@ -75,8 +75,8 @@ pub fn beside<T>(
     thread::scope(|scope| {
         let consumer = thread::Builder::new().spawn_scoped(scope, move || {
             messages.into_iter().try_for_each(|message| match message {
-                Message::Pages(pages) => pages.into_iter().try_for_each(|page| backend.page(page)),
-                Message::Finish(document) => backend.finish(document),
+                Delivery::Pages(pages) => pages.into_iter().try_for_each(|page| backend.page(page)),
+                Delivery::Finish(document) => backend.finish(document),
             })
         })?;
         let produced = produce(&mut relay);

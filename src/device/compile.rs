@@ -49,13 +49,13 @@ pub enum FontField {
 }
 
 /// One member of a table: words, the first of which is the offset of the pool, then the pool.
-struct Member<'a> {
+struct MemberBuilder<'a> {
     words: Vec<u32>,
     pool: Vec<u8>,
     shared: HashMap<&'a str, u32>,
 }
 
-impl<'a> Member<'a> {
+impl<'a> MemberBuilder<'a> {
     fn new(last_field: usize) -> Self {
         Self { words: vec![0; last_field + 1], pool: vec![0], shared: HashMap::new() }
     }
@@ -91,7 +91,7 @@ impl<'a> Member<'a> {
 
 pub fn device(device: &DeviceDescription<'_>) -> Vec<u8> {
     use DeviceField as Field;
-    let mut member = Member::new(Field::Text as usize);
+    let mut member = MemberBuilder::new(Field::Text as usize);
     for (field, value) in [
         (Field::Resolution, device.resolution),
         (Field::UnitWidth, device.unit_width),
@@ -116,7 +116,7 @@ pub fn device(device: &DeviceDescription<'_>) -> Vec<u8> {
 
 pub fn font(font: &FontDescription<'_>) -> Vec<u8> {
     use FontField as Field;
-    let mut member = Member::new(Field::Kerns as usize);
+    let mut member = MemberBuilder::new(Field::Kerns as usize);
     member.words[Field::Form as usize] = font.form as u32;
     member.words[Field::Special as usize] = font.special.into();
     for (field, text) in [
@@ -200,7 +200,7 @@ pub fn sources<E: From<std::io::Error>>(
 
 /// Compiles a whole device. A fault comes with the name of its file.
 pub fn table(sources: &Sources) -> Result<Vec<u8>, (&str, Fault)> {
-    let mut directory = Member::new(1);
+    let mut directory = MemberBuilder::new(1);
     directory.words[1] = sources.len() as u32;
     let mut members = Vec::new();
     for (name, text) in sources {

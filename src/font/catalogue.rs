@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use skrifa::MetadataProvider;
 
 use super::standard::{self, Standard};
-use super::{Cut, Face, Program, Style};
+use super::{Alteration, Face, Program, Style};
 use crate::environment::from_variable;
 use crate::error::Result;
 
@@ -40,7 +40,7 @@ pub struct Catalogue {
     preferences: FxHashMap<Style, Vec<fontdb::ID>>,
     /// Which characters an installed font has, by blocks, so that its file is seldom opened.
     coverage: FxHashMap<(fontdb::ID, u32), u128>,
-    faces: FxHashMap<(usize, Cut), Arc<Face>>,
+    faces: FxHashMap<(usize, Alteration), Arc<Face>>,
     pub drawn: Arc<Program>,
 }
 
@@ -59,10 +59,10 @@ impl Catalogue {
         }
     }
 
-    pub fn face(&mut self, program: &Arc<Program>, cut: Cut) -> Arc<Face> {
+    pub fn face(&mut self, program: &Arc<Program>, alteration: Alteration) -> Arc<Face> {
         let id = self.faces.len();
-        let face = self.faces.entry((Arc::as_ptr(program).addr(), cut));
-        face.or_insert_with(|| Arc::new(Face::new(id, program.clone(), cut))).clone()
+        let face = self.faces.entry((Arc::as_ptr(program).addr(), alteration));
+        face.or_insert_with(|| Arc::new(Face::new(id, program.clone(), alteration))).clone()
     }
 
     /// The program in a file; `index` chooses a font of a collection.

@@ -6,7 +6,7 @@ use skrifa::MetadataProvider;
 
 use super::layout::{self, Kerning};
 use super::names::LIGATURES;
-use super::{Cut, Program, names};
+use super::{Alteration, Program, names};
 use crate::device::{FontDescription, GlyphDescription, UNNAMED};
 use crate::geometry::{Rect, Transform};
 
@@ -145,10 +145,13 @@ pub fn describe(
     program: &Program,
     entries: &[Entry],
 ) -> String {
-    let cut = super::standard::derived(postscript_name).1;
+    let alteration = super::standard::derived(postscript_name).1;
     let unit = 1000.0 / program.units_per_em;
-    let (change, slant) =
-        if cut.slanted { (Cut::SLANT, 15.5) } else { (Transform::IDENTITY, program.slant()) };
+    let (change, slant) = if alteration.slanted {
+        (Alteration::SLANT, 15.5)
+    } else {
+        (Transform::IDENTITY, program.slant())
+    };
     let change = change.then(Transform::scale(unit, unit));
     let measure = |index: u16| {
         let (outline, width) = program.glyph(index).unwrap_or_default();

@@ -97,7 +97,7 @@ pub fn stand_in(c: char, letters: &Program) -> Option<(Path, f32)> {
         let hole = outer.clone().transformed(Transform::scale(-share, share).about(centre));
         Path([outer.0, hole.0].concat())
     };
-    let set = |parts: &[Part]| set(parts, letters);
+    let set = |parts: &[PlacedLetter]| set(parts, letters);
     let joined = |text: &str| {
         set(&text
             .chars()
@@ -127,9 +127,9 @@ pub fn stand_in(c: char, letters: &Program) -> Option<(Path, f32)> {
 }
 
 /// A character, its scale, its rise, and the kern before it.
-type Part = (char, f32, f32, f32);
+type PlacedLetter = (char, f32, f32, f32);
 
-fn set(parts: &[Part], letters: &Program) -> Option<(Path, f32)> {
+fn set(parts: &[PlacedLetter], letters: &Program) -> Option<(Path, f32)> {
     let (mut outline, mut x) = (Path::default(), 0.0);
     for &(c, scale, rise, kern) in parts {
         let (glyph, width) = letters.glyph(letters.by_char(c)?)?;

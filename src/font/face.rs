@@ -10,12 +10,12 @@ use crate::geometry::{Path, Transform};
 pub struct Face {
     id: usize,
     pub(crate) program: Arc<Program>,
-    pub(crate) cut: Cut,
+    pub(crate) alteration: Alteration,
 }
 
 /// How a face differs from its program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Cut {
+pub struct Alteration {
     /// It stands in for another face, so each glyph is fitted to troff's width.
     pub fitted: bool,
     /// It is smaller and slanted, as groff's Symbol-Slanted is.
@@ -24,7 +24,7 @@ pub struct Cut {
     pub mirrored: bool,
 }
 
-impl Cut {
+impl Alteration {
     /// From Symbol to Symbol-Slanted: 0.89 of the size, and a shear of tan 15.5°.
     pub const SLANT: Transform = Transform([0.89, 0.0, 0.277_324_5, 0.89, 0.0, 0.0]);
 }
@@ -34,8 +34,8 @@ const WIDEST_FIT: f32 = 1.15;
 const NARROWEST_FIT: f32 = 0.5;
 
 impl Face {
-    pub(crate) fn new(id: usize, program: Arc<Program>, cut: Cut) -> Self {
-        Self { id, program, cut }
+    pub(crate) fn new(id: usize, program: Arc<Program>, alteration: Alteration) -> Self {
+        Self { id, program, alteration }
     }
 
     /// A small number that no other face of the document has.
@@ -45,8 +45,12 @@ impl Face {
 
     /// A PostScript name for it.
     pub fn name(&self) -> String {
-        let cuts = [(self.cut.slanted, "-Slanted"), (self.cut.mirrored, "-Reverse")];
-        cuts.iter().filter(|cut| cut.0).fold(self.program.name.clone(), |name, cut| name + cut.1)
+        let suffixes =
+            [(self.alteration.slanted, "-Slanted"), (self.alteration.mirrored, "-Reverse")];
+        suffixes
+            .iter()
+            .filter(|suffix| suffix.0)
+            .fold(self.program.name.clone(), |name, suffix| name + suffix.1)
     }
 
     /// The size of the em in an outline.
@@ -61,10 +65,10 @@ impl Face {
         };
         let wanted = f32::from(glyph.width) * self.units_per_em() / 1000.0;
         let mut change = Transform::IDENTITY;
-        if self.cut.slanted {
-            (change, natural) = (Cut::SLANT, natural * Cut::SLANT.0[0]);
+        if self.alteration.slanted {
+            (change, natural) = (Alteration::SLANT, natural * Alteration::SLANT.0[0]);
         }
-        if self.cut.fitted && natural > 0.0 && wanted > 0.0 {
+        if self.alteration.fitted && natural > 0.0 && wanted > 0.0 {
             let stretch = (wanted / natural).clamp(NARROWEST_FIT, WIDEST_FIT);
             change = change.then(Transform([
                 stretch,
@@ -75,7 +79,7 @@ impl Face {
                 0.0,
             ]));
         }
-        if self.cut.mirrored {
+        if self.alteration.mirrored {
             change = change.then(Transform([-1.0, 0.0, 0.0, 1.0, wanted, 0.0]));
         }
         outline.transformed(change)

@@ -18,6 +18,6 @@ pub(crate) mod type1;
 
 pub(crate) use catalogue::{Catalogue, installed_fonts};
 pub use face::Face;
-pub(crate) use face::{Class, Cut, Style};
+pub(crate) use face::{Alteration, Class, Style};
 pub use glyph::{Glyph, GlyphId, Letters};
 pub(crate) use program::Program;

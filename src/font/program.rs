@@ -27,12 +27,12 @@ pub struct Program {
     /// Its file, unless it is built in.
     pub file: Option<PathBuf>,
     pub units_per_em: f32,
-    format: Format,
+    format: FontFormat,
     by_name: OnceLock<FxHashMap<Box<str>, u16>>,
     by_char: OnceLock<BTreeMap<char, u16>>,
 }
 
-enum Format {
+enum FontFormat {
     Type1(Box<Type1Font>),
     Cff(Cow<'static, [u8]>),
     /// A file, and a font's place in it.
@@ -69,14 +69,14 @@ impl Program {
             (
                 name.map(|name| name.to_string()),
                 font.head().ok()?.units_per_em().into(),
-                Format::OpenType(data, index),
+                FontFormat::OpenType(data, index),
             )
         } else if data.first() == Some(&1) {
             let font = CffFontRef::new(&data, 0, None).ok()?;
-            (font.metadata()?.name().map(str::to_owned), font.upem(), Format::Cff(data))
+            (font.metadata()?.name().map(str::to_owned), font.upem(), FontFormat::Cff(data))
         } else {
             let font = Type1Font::new(&data).ok().filter(|font| font.num_glyphs() > 1)?;
-            (font.name().map(str::to_owned), font.upem(), Format::Type1(Box::new(font)))
+            (font.name().map(str::to_owned), font.upem(), FontFormat::Type1(Box::new(font)))
         };
         (16..=16384)
             .contains(&units)
@@ -85,10 +85,10 @@ impl Program {
 
     /// A program with no glyphs yet; see [`Self::add`].
     pub fn drawn() -> Self {
-        Self::of("Tympan-Drawn", 1000.0, Format::Drawn(Mutex::new(vec![Default::default()])))
+        Self::of("Tympan-Drawn", 1000.0, FontFormat::Drawn(Mutex::new(vec![Default::default()])))
     }
 
-    fn of(name: &str, units_per_em: f32, format: Format) -> Self {
+    fn of(name: &str, units_per_em: f32, format: FontFormat) -> Self {
         let name: String = name
             .chars()
             .filter(|&c| c.is_ascii_alphanumeric() || "-_.".contains(c))
@@ -107,7 +107,7 @@ impl Program {
 
     /// Adds a glyph to a drawn program, if it has room.
     pub fn add(&self, outline: Path, width: f32) -> Option<u16> {
-        let Format::Drawn(glyphs) = &self.format else { return None };
+        let FontFormat::Drawn(glyphs) = &self.format else { return None };
         let mut glyphs = glyphs.lock().unwrap_or_else(PoisonError::into_inner);
         let index = u16::try_from(glyphs.len()).ok()?;
         glyphs.push((outline, width));
@@ -115,17 +115,17 @@ impl Program {
     }
 
     pub fn is_drawn(&self) -> bool {
-        matches!(self.format, Format::Drawn(_))
+        matches!(self.format, FontFormat::Drawn(_))
     }
 
     pub fn open_type(&self) -> Option<FontRef<'_>> {
-        let Format::OpenType(data, index) = &self.format else { return None };
+        let FontFormat::OpenType(data, index) = &self.format else { return None };
         FontRef::from_index(data, *index).ok()
     }
 
     fn cff(&self) -> Option<CffFontRef<'_>> {
         let data = match &self.format {
-            Format::Cff(data) => data,
+            FontFormat::Cff(data) => data,
             _ => self.open_type()?.table_data(Tag::new(b"CFF "))?.as_bytes(),
         };
         CffFontRef::new(data, 0, None).ok()
@@ -133,13 +133,13 @@ impl Program {
 
     pub fn glyph_count(&self) -> u32 {
         match &self.format {
-            Format::Type1(font) => font.num_glyphs(),
-            Format::Cff(_) => self.cff().map_or(0, |font| font.num_glyphs()),
-            Format::OpenType(..) => self
+            FontFormat::Type1(font) => font.num_glyphs(),
+            FontFormat::Cff(_) => self.cff().map_or(0, |font| font.num_glyphs()),
+            FontFormat::OpenType(..) => self
                 .open_type()
                 .and_then(|font| font.maxp().ok())
                 .map_or(0, |maxp| maxp.num_glyphs().into()),
-            Format::Drawn(_) => 0,
+            FontFormat::Drawn(_) => 0,
         }
     }
 
@@ -152,7 +152,7 @@ impl Program {
                     names.entry(name.into()).or_insert(index);
                 }
             };
-            if let Format::Type1(font) = &self.format {
+            if let FontFormat::Type1(font) = &self.format {
                 font.glyph_names().for_each(|(id, name)| add(id, name));
             } else if let Some(font) = self.cff() {
                 for (id, sid) in font
@@ -218,7 +218,7 @@ impl Program {
     /// The glyph at a code of the font's own encoding.
     pub fn by_code(&self, code: u8) -> Option<u16> {
         let id = match &self.format {
-            Format::Type1(font) => font.encoding()?.map(code),
+            FontFormat::Type1(font) => font.encoding()?.map(code),
             _ => self.cff()?.encoding()?.map(code),
         };
         u16::try_from(id?.to_u32()).ok().filter(|&index| index != 0)
@@ -226,10 +226,10 @@ impl Program {
 
     /// A glyph's outline and advance, in the font's units, y up. A damaged glyph gives nothing.
     pub fn glyph(&self, index: u16) -> Option<(Path, f32)> {
-        let (id, mut pen) = (GlyphId::from(index), Pen::default());
+        let (id, mut pen) = (GlyphId::from(index), PathBuilder::default());
         let width = match &self.format {
-            Format::Type1(font) => font.draw(id, None, &mut pen).ok()?,
-            Format::Cff(_) => {
+            FontFormat::Type1(font) => font.draw(id, None, &mut pen).ok()?,
+            FontFormat::Cff(_) => {
                 let font = self.cff()?;
                 font.draw(
                     &font.subfont(font.subfont_index(id)?, &[]).ok()?,
@@ -240,7 +240,7 @@ impl Program {
                 )
                 .ok()?
             }
-            Format::OpenType(..) => {
+            FontFormat::OpenType(..) => {
                 let (font, place) = (self.open_type()?, LocationRef::default());
                 font.outline_glyphs()
                     .get(id)?
@@ -248,7 +248,7 @@ impl Program {
                     .ok()?;
                 font.glyph_metrics(Size::unscaled(), place).advance_width(id)
             }
-            Format::Drawn(glyphs) => {
+            FontFormat::Drawn(glyphs) => {
                 return glyphs
                     .lock()
                     .unwrap_or_else(PoisonError::into_inner)
@@ -293,8 +293,8 @@ impl Program {
     /// The slope of its upright strokes in degrees; positive leans right.
     pub fn slant(&self) -> f32 {
         let angle = match &self.format {
-            Format::Type1(font) => Some(font.italic_angle() as f32),
-            Format::Cff(_) => self
+            FontFormat::Type1(font) => Some(font.italic_angle() as f32),
+            FontFormat::Cff(_) => self
                 .cff()
                 .and_then(|font| font.metadata())
                 .map(|facts| facts.italic_angle().to_f32()),
@@ -309,8 +309,8 @@ impl Program {
     /// The name of its family, as a system's font menu shows it.
     pub fn family(&self) -> String {
         let family = match &self.format {
-            Format::Type1(font) => font.family_name().map(str::to_owned),
-            Format::Cff(_) => {
+            FontFormat::Type1(font) => font.family_name().map(str::to_owned),
+            FontFormat::Cff(_) => {
                 self.cff().and_then(|font| font.metadata()?.family_name().map(str::to_owned))
             }
             _ => self.open_type().and_then(|font| {
@@ -324,9 +324,9 @@ impl Program {
 }
 
 #[derive(Default)]
-struct Pen(Path);
+struct PathBuilder(Path);
 
-impl OutlinePen for Pen {
+impl OutlinePen for PathBuilder {
     fn move_to(&mut self, x: f32, y: f32) {
         self.0.0.push(Segment::Move(Point::new(x, y)));
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use typst_assets::pdf as foxit;
 
-use super::{Class, Cut, Style};
+use super::{Alteration, Class, Style};
 
 /// A line of font/map.
 #[derive(Clone, Copy)]
@@ -80,13 +80,15 @@ pub fn nearest(style: Style) -> &'static str {
 }
 
 /// groff makes two of its faces out of others. Gives the name of the original, and the change.
-pub fn derived(name: &str) -> (&str, Cut) {
+pub fn derived(name: &str) -> (&str, Alteration) {
     match name {
         "Symbol-Slanted" | "StandardSymbolsPS-Slanted" => {
-            ("Symbol", Cut { slanted: true, ..Cut::default() })
+            ("Symbol", Alteration { slanted: true, ..Alteration::default() })
         }
-        "ZapfDingbats-Reverse" => ("ZapfDingbats", Cut { mirrored: true, ..Cut::default() }),
-        _ => (name, Cut::default()),
+        "ZapfDingbats-Reverse" => {
+            ("ZapfDingbats", Alteration { mirrored: true, ..Alteration::default() })
+        }
+        _ => (name, Alteration::default()),
     }
 }
 

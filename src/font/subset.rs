@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::charstring::Charstring;
 use super::program::Zones;
-use super::{Cut, Face, Glyph, GlyphId, Letters, names};
+use super::{Alteration, Face, Glyph, GlyphId, Letters, names};
 use crate::geometry::Rect;
 
 /// Every subset has a blank at this code, of this width in thousandths of an em.
@@ -142,7 +142,7 @@ impl Subset {
     /// Reads the outlines. `number` tells the subset from others with the same contents.
     pub fn embed(&self, number: usize) -> Embedded {
         let program = &self.face.program;
-        let zones = program.zones().filter(|_| self.face.cut == Cut::default());
+        let zones = program.zones().filter(|_| self.face.alteration == Alteration::default());
         let (mut glyphs, mut taken, mut bounds) =
             (Vec::new(), FxHashSet::default(), Rect::new(0.0, 0.0, 1.0, 1.0));
         let mut tag = crc32fast::Hasher::new_with_initial(number as u32);

@@ -15,7 +15,7 @@ use crate::error::{Result, Warnings};
 use crate::files::Files;
 use crate::font::describe::{is_greek, troff_names};
 use crate::font::{names, standard};
-use crate::interpret::Gauge;
+use crate::interpret::GlyphMeasurer;
 use crate::options::Options;
 use crate::output::write_file;
 
@@ -101,10 +101,10 @@ impl Characters {
             return Ok(());
         }
         // What cannot be found is reported by troff, at its place in the source.
-        let mut gauge = Gauge::new(device, options, &Warnings::default());
+        let mut measurer = GlyphMeasurer::new(device, options, &Warnings::default());
         let mut known = Vec::new();
         for name in ["S", "SS", "ZD", "ZDR", "TR"] {
-            known.extend(gauge.device()?.font(name, false)?);
+            known.extend(measurer.device()?.font(name, false)?);
         }
         let is_greek_letter = |name: &str| {
             self.has_greek && names::from_groff(name).is_some_and(|text| text.chars().all(is_greek))
@@ -122,7 +122,7 @@ impl Characters {
         let missing: Vec<&str> = self.names.iter().map(String::as_str).filter(is_missing).collect();
         let built_in = device::built_in("pdf");
         for face in standard::all().filter(|face| face.groff_name != "ZD" && !missing.is_empty()) {
-            let Some(table) = gauge.device()?.font(face.groff_name, true)? else { continue };
+            let Some(table) = measurer.device()?.font(face.groff_name, true)? else { continue };
             let is_special = face.groff_name == "S";
             let suits = |name: &&&str| {
                 table.by_name(name).is_none()
@@ -132,7 +132,7 @@ impl Characters {
             };
             let wanted: Vec<&str> = missing.iter().filter(suits).copied().collect();
             let kerning = built_in.as_ref().and_then(|table| table.font(face.groff_name));
-            let text = extended(&mut gauge, face.groff_name, &table, &wanted, kerning.as_ref())?;
+            let text = extended(&mut measurer, face.groff_name, &table, &wanted, kerning.as_ref())?;
             write_file(&folder.join(format!("dev{device}/{}", face.groff_name)), text.as_bytes())?;
         }
         Ok(())
@@ -141,7 +141,7 @@ impl Characters {
 
 /// The text of a description with more glyphs, and their pairs from `kerning`.
 fn extended(
-    gauge: &mut Gauge,
+    measurer: &mut GlyphMeasurer,
     name: &str,
     table: &FontTable,
     wanted: &[&str],
@@ -149,7 +149,7 @@ fn extended(
 ) -> Result<String> {
     let (mut font, mut added) = (table.description(), BTreeSet::new());
     for (&glyph, code) in wanted.iter().zip(FIRST_CODE..) {
-        let Some((width, ink)) = gauge.measure(name, glyph)? else { continue };
+        let Some((width, ink)) = measurer.measure(name, glyph)? else { continue };
         let (height, depth) =
             ink.map_or((0, 0), |ink| (ink.max.y.max(0.0) as i32, (-ink.min.y).max(0.0) as i32));
         font.names.push((glyph.to_owned(), font.glyphs.len()));

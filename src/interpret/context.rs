@@ -11,8 +11,8 @@ use super::controls::Controls;
 use super::fonts::Fonts;
 use super::graphics::Pen;
 use super::navigation::{Navigation, Spot};
-use super::pages::{Book, Marks, Sheet};
-use super::text::Setter;
+use super::pages::{Book, OpenPage, PageStatus};
+use super::text::TextState;
 use crate::error::{Place, Result, Warnings};
 use crate::files::Files;
 use crate::options::Options;
@@ -32,9 +32,9 @@ pub struct Context<'a> {
     here: Point,
     hidden: &'a mut bool,
     fonts: &'a mut Fonts,
-    setter: &'a mut Setter,
+    text_state: &'a mut TextState,
     pen: &'a mut Pen,
-    sheet: &'a mut Sheet,
+    page: &'a mut OpenPage,
     book: &'a mut Book,
     navigation: &'a mut Navigation,
 }
@@ -64,9 +64,9 @@ impl Interpreter<'_> {
             unit: self.unit,
             hidden: &mut self.hidden,
             fonts: &mut self.fonts,
-            setter: &mut self.setter,
+            text_state: &mut self.text_state,
             pen: &mut self.pen,
-            sheet: &mut self.sheet,
+            page: &mut self.page,
             book: &mut self.book,
             navigation: &mut self.navigation,
         };
@@ -116,23 +116,23 @@ impl Context<'_> {
 impl Context<'_> {
     /// The type size in points.
     pub fn em(&mut self) -> Result<f32> {
-        self.setter.em(self.fonts)
+        self.text_state.em(self.fonts)
     }
 
     pub fn is_line_empty(&self) -> bool {
-        self.setter.is_line_empty()
+        self.text_state.is_line_empty()
     }
 
     /// The text of this page that shares a baseline with the last glyph.
     pub fn last_line(&self) -> Option<SetLine> {
         let runs = || {
-            let items = self.sheet.items.iter().rev();
+            let items = self.page.items.iter().rev();
             items.filter_map(|item| if let Item::Text(text) = item { Some(text) } else { None })
         };
         let last = runs().next()?;
         let baseline = last.transform.0[5];
         let line: Vec<_> = runs().take_while(|run| run.transform.0[5] == baseline).collect();
-        let glyphs = line.iter().rev().flat_map(|run| self.setter.glyphs_of(run));
+        let glyphs = line.iter().rev().flat_map(|run| self.text_state.glyphs_of(run));
         let text = glyphs
             .flat_map(|glyph| [if glyph.after_space { " " } else { "" }, glyph.letters.as_str()])
             .collect();
@@ -141,12 +141,12 @@ impl Context<'_> {
 
     /// Widens later glyphs by a factor, until the font or the size changes.
     pub fn stretch_glyphs(&mut self, factor: Option<f32>) {
-        self.setter.stretch = factor;
+        self.text_state.stretch = factor;
     }
 
     /// Starts or stops turning glyphs left for right.
     pub fn toggle_mirroring(&mut self) {
-        self.setter.mirrored = !self.setter.mirrored;
+        self.text_state.mirrored = !self.text_state.mirrored;
     }
 
     /// Names the file that holds the program for a PostScript name.
@@ -168,16 +168,16 @@ impl Context<'_> {
 
     /// The width of troff's lines, in points.
     pub fn line_width(&mut self) -> Result<f32> {
-        self.pen.line_width(self.options, self.setter, self.fonts)
+        self.pen.line_width(self.options, self.text_state, self.fonts)
     }
 
     pub fn has_page(&self) -> bool {
-        self.sheet.marks != Marks::Refused
+        self.page.status != PageStatus::Absent
     }
 
     /// Whether the page is one that was not selected.
     pub fn is_skipping(&self) -> bool {
-        self.sheet.marks == Marks::Skipped
+        self.page.status == PageStatus::Skipped
     }
 
     /// Makes later marks and links invisible, or visible again.
@@ -187,30 +187,30 @@ impl Context<'_> {
 
     /// Puts a mark on the page, unless the page is not wanted or marks are hidden.
     pub fn mark(&mut self, item: Item) {
-        if self.sheet.marks == Marks::Kept && !*self.hidden {
-            self.sheet.items.push(item);
+        if self.page.status == PageStatus::Kept && !*self.hidden {
+            self.page.items.push(item);
         }
     }
 
     /// Puts a link or a note on the page, unless marks are hidden.
     pub fn annotate(&mut self, annotation: Annotation) {
         if !*self.hidden {
-            self.sheet.annotations.push(annotation);
+            self.page.annotations.push(annotation);
         }
     }
 
     pub fn mark_count(&self) -> usize {
-        self.sheet.items.len()
+        self.page.items.len()
     }
 
     pub fn remove_marks(&mut self, range: Range<usize>) {
-        self.sheet.items.drain(range);
+        self.page.items.drain(range);
     }
 
     /// Moves the marks so far, if all of them are shapes.
     pub fn move_lone_shapes(&mut self, shift: Transform) {
-        if self.sheet.items.iter().all(|item| matches!(item, Item::Shape(_))) {
-            for item in &mut self.sheet.items {
+        if self.page.items.iter().all(|item| matches!(item, Item::Shape(_))) {
+            for item in &mut self.page.items {
                 if let Item::Shape(shape) = item {
                     shape.path = std::mem::take(&mut shape.path).transformed(shift);
                 }
@@ -220,7 +220,7 @@ impl Context<'_> {
 
     /// How many steps of a slide have been made of the page.
     pub fn steps(&self) -> usize {
-        self.sheet.steps
+        self.page.steps
     }
 }
 
@@ -243,7 +243,7 @@ impl Context<'_> {
 
     /// Sets one of the printers' boxes, for this page or for later ones too.
     pub fn set_box(&mut self, name: &'static str, area: Rect, lasting: bool) {
-        if lasting { &mut self.book.boxes } else { &mut self.sheet.boxes }.insert(name, area);
+        if lasting { &mut self.book.boxes } else { &mut self.page.boxes }.insert(name, area);
     }
 
     pub fn label_pages(&mut self, first: Label) {
@@ -270,7 +270,7 @@ impl Context<'_> {
     /// A point on the page in hand, given in troff's coordinates.
     pub fn spot(&self, at: Point) -> Spot {
         let at = self.pen.state.transform.apply(at);
-        Spot { page: self.book.current(), step: self.sheet.steps, at, view: View::Width }
+        Spot { page: self.book.current(), step: self.page.steps, at, view: View::Width }
     }
 
     /// A point on the page of this run that has an ordinal, from 1.

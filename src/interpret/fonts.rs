@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::sorts::{Sort, Sorts};
+use super::glyphs::{GlyphCache, ResolvedGlyph};
 use super::{Dialect, FontUse};
 use crate::device::{self, Device, DeviceField, DeviceTable, FontField, FontTable};
 use crate::error::{Error, Place, Result, Warnings, quoted};
 use crate::files::Files;
 use crate::font::download::{self, Download};
-use crate::font::{Catalogue, Class, Cut, Face, Program, Style, standard};
+use crate::font::{Alteration, Catalogue, Class, Face, Program, Style, standard};
 use crate::options::Options;
 use crate::page::Letters;
 use crate::text::decode;
@@ -30,7 +30,7 @@ pub struct Fonts {
     pub resolution: i32,
     pub dialect: Dialect,
     /// Found when first needed, by which time the dialect is known.
-    device: Option<Found>,
+    device: Option<FoundDevice>,
     /// What is at each position, and its number once it is loaded.
     pub mounts: BTreeMap<i32, (Mount, Option<usize>)>,
     numbers: FxHashMap<Mount, usize>,
@@ -38,11 +38,11 @@ pub struct Fonts {
     /// Programs that the stream itself supplied, by PostScript name.
     supplied: FxHashMap<String, String>,
     pub catalogue: Catalogue,
-    /// Every face that a sort refers to, by its number.
+    /// Every face that a glyph refers to, by its number.
     pub faces: Vec<Arc<Face>>,
 }
 
-struct Found {
+struct FoundDevice {
     device: Device,
     description: Option<DeviceTable>,
     downloads: Vec<Download>,
@@ -59,18 +59,18 @@ pub struct Font {
     pub usage: FontUse,
     pub table: Option<FontTable>,
     pub program: Arc<Program>,
-    pub cut: Cut,
+    pub alteration: Alteration,
     pub style: Style,
     /// Ems in a unit of the table's widths.
     pub em: f64,
-    pub sorts: Sorts,
+    pub cache: GlyphCache,
     /// Whether a glyph has been asked of it; a special font may only have been searched.
     pub used: bool,
 }
 
 /// Where in the input a font is needed, and where its files may be.
 #[derive(Clone, Copy)]
-pub struct Need<'a> {
+pub struct UseSite<'a> {
     pub place: &'a Place,
     pub files: &'a Files,
 }
@@ -115,7 +115,7 @@ impl Fonts {
         self.mounts.values_mut().for_each(|mounted| mounted.1 = None);
     }
 
-    fn found(&mut self) -> Result<&Found> {
+    fn found(&mut self) -> Result<&FoundDevice> {
         let found = match self.device.take() {
             Some(found) => found,
             None => {
@@ -124,7 +124,7 @@ impl Fonts {
                 let device =
                     Device::find(name, &roots, self.dialect.built_in(name), &self.warnings);
                 let downloads = device.folders().flat_map(download::read).collect();
-                Found { description: device.description()?, device, downloads }
+                FoundDevice { description: device.description()?, device, downloads }
             }
         };
         Ok(self.device.insert(found))
@@ -179,7 +179,7 @@ impl Fonts {
     }
 
     /// The number of the font at a position, which is loaded now if need be.
-    pub fn at(&mut self, position: i32, need: Need<'_>) -> Result<usize> {
+    pub fn at(&mut self, position: i32, site: UseSite<'_>) -> Result<usize> {
         if let Some(&(_, Some(number))) = self.mounts.get(&position) {
             return Ok(number);
         }
@@ -202,7 +202,7 @@ impl Fonts {
         let mount = self.mounts[&position].0.clone();
         let number = self.numbers.get(&mount).copied().unwrap_or(self.loaded.len());
         if number == self.loaded.len() {
-            let font = self.load(&mount, need)?;
+            let font = self.load(&mount, site)?;
             self.loaded.push(font);
             self.numbers.insert(mount.clone(), number);
         }
@@ -214,8 +214,8 @@ impl Fonts {
         Ok(&self.found()?.device)
     }
 
-    fn load(&mut self, mount: &Mount, need: Need<'_>) -> Result<Font> {
-        let (table, own_program) = self.read_mount(mount, need)?;
+    fn load(&mut self, mount: &Mount, site: UseSite<'_>) -> Result<Font> {
+        let (table, own_program) = self.read_mount(mount, site)?;
         let stem = Path::new(&mount.file)
             .file_stem()
             .and_then(|stem| stem.to_str())
@@ -234,7 +234,7 @@ impl Fonts {
             .or(known)
             .unwrap_or(stem)
             .to_owned();
-        let (source, mut cut) = standard::derived(&wanted);
+        let (source, mut alteration) = standard::derived(&wanted);
         let mut style = Style::of(&wanted);
         let width = |name: &str| {
             table.as_ref().and_then(|table| Some(table.glyph(table.by_name(name)?).1.metrics[0]))
@@ -242,9 +242,9 @@ impl Fonts {
         if width("i").is_some() && width("i") == width("m") {
             style.class = Class::Mono;
         }
-        let found = own_program.or_else(|| self.program(source, &mount.name, table.as_ref(), need));
+        let found = own_program.or_else(|| self.program(source, &mount.name, table.as_ref(), site));
         let substituted = found.is_none();
-        cut.fitted = substituted;
+        alteration.fitted = substituted;
         let program = found.unwrap_or_else(|| self.catalogue.base(standard::nearest(style)));
 
         let unit_width = self.device_number(DeviceField::UnitWidth, 10)?;
@@ -266,20 +266,29 @@ impl Fonts {
             wanted,
             substituted,
         };
-        Ok(Font { usage, table, program, cut, style, em, sorts: Sorts::default(), used: false })
+        Ok(Font {
+            usage,
+            table,
+            program,
+            alteration,
+            style,
+            em,
+            cache: GlyphCache::default(),
+            used: false,
+        })
     }
 
     /// The description of a mounted font, or for Heirloom's OpenType fonts, the program itself.
     fn read_mount(
         &mut self,
         mount: &Mount,
-        need: Need<'_>,
+        site: UseSite<'_>,
     ) -> Result<(Option<FontTable>, Option<Arc<Program>>)> {
         let extension = Path::new(&mount.file).extension().unwrap_or_default().to_ascii_lowercase();
         // The stream may come from another machine, so a file that is not here is no fault.
         let file = Some(&mount.file)
             .filter(|file| !file.is_empty())
-            .and_then(|file| need.files.find(file).ok());
+            .and_then(|file| site.files.find(file).ok());
         if ["otf", "ttf", "ttc"].iter().any(|&ending| extension == ending) {
             return Ok((None, file.map(|file| self.catalogue.open(&file, 0)).transpose()?));
         }
@@ -317,7 +326,7 @@ impl Fonts {
         wanted: &str,
         troff_name: &str,
         table: Option<&FontTable>,
-        need: Need<'_>,
+        site: UseSite<'_>,
     ) -> Option<Arc<Program>> {
         let foundry = troff_name
             .split_once('-')
@@ -325,7 +334,7 @@ impl Fonts {
             .or(self.foundry.as_deref())
             .unwrap_or_default()
             .to_owned();
-        let supplied = self.supplied.get(wanted).and_then(|file| need.files.find(file).ok());
+        let supplied = self.supplied.get(wanted).and_then(|file| site.files.find(file).ok());
         let system = self.system_fonts;
         let found = self.found().ok()?;
         let mut listed: Vec<&Download> =
@@ -357,7 +366,7 @@ impl Fonts {
             match self.catalogue.open_named(&file, wanted) {
                 Ok(program) => return Some(program),
                 Err(error) => self.warnings.warn(
-                    Some(need.place.clone()),
+                    Some(site.place.clone()),
                     format!("{}: {}", file.display(), error.message()),
                 ),
             }
@@ -366,7 +375,7 @@ impl Fonts {
     }
 
     /// Notes that a font is printed from, and says what is amiss with it.
-    pub fn begin_using(&mut self, number: usize, need: Need<'_>) {
+    pub fn begin_using(&mut self, number: usize, site: UseSite<'_>) {
         let font = &mut self.loaded[number];
         if std::mem::replace(&mut font.used, true) {
             return;
@@ -385,16 +394,16 @@ impl Fonts {
         } else {
             return;
         };
-        self.warn(need, message);
+        self.warn(site, message);
     }
 
-    pub fn warn(&self, need: Need<'_>, message: String) {
-        self.warnings.warn(Some(need.place.clone()), message);
+    pub fn warn(&self, site: UseSite<'_>, message: String) {
+        self.warnings.warn(Some(site.place.clone()), message);
     }
 
-    /// The number of the face that is `program` with `cut`.
-    pub fn face(&mut self, program: &Arc<Program>, cut: Cut) -> u32 {
-        let face = self.catalogue.face(program, cut);
+    /// The number of the face that is `program` with `alteration`.
+    pub fn face(&mut self, program: &Arc<Program>, alteration: Alteration) -> u32 {
+        let face = self.catalogue.face(program, alteration);
         let number = face.id();
         if number == self.faces.len() {
             self.faces.push(face);
@@ -403,15 +412,18 @@ impl Fonts {
     }
 
     /// The same glyph, turned left for right.
-    pub fn mirrored(&mut self, sort: Sort) -> Sort {
-        let Some(face) = self.faces.get(sort.face as usize).cloned() else { return sort };
+    pub fn mirrored(&mut self, resolved: ResolvedGlyph) -> ResolvedGlyph {
+        let Some(face) = self.faces.get(resolved.face as usize).cloned() else { return resolved };
         // groff makes its left hand of the right one.
         let letters =
-            if sort.letters.as_str() == "☞" { Letters::new("☜") } else { sort.letters };
-        Sort {
-            face: self.face(&face.program, Cut { mirrored: !face.cut.mirrored, ..face.cut }),
+            if resolved.letters.as_str() == "☞" { Letters::new("☜") } else { resolved.letters };
+        ResolvedGlyph {
+            face: self.face(
+                &face.program,
+                Alteration { mirrored: !face.alteration.mirrored, ..face.alteration },
+            ),
             letters,
-            ..sort
+            ..resolved
         }
     }
 

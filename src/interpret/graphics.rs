@@ -2,14 +2,14 @@
 
 use super::Interpreter;
 use super::fonts::Fonts;
-use super::text::Setter;
+use super::text::TextState;
 use crate::error::Result;
 use crate::options::Options;
 use crate::page::{Colour, Fill, Item, Path, Stroke, Transform};
 
 /// What PostScript's `gsave` saves. Each page starts afresh.
 #[derive(Clone)]
-pub struct State {
+pub struct GraphicsState {
     /// From troff's coordinates in points to the page; pic turns text with it.
     pub transform: Transform,
     /// The colour of text and lines.
@@ -22,7 +22,7 @@ pub struct State {
     pub saved_raw: bool,
 }
 
-impl Default for State {
+impl Default for GraphicsState {
     fn default() -> Self {
         let line = Stroke::new(Colour::BLACK, 1.0);
         Self {
@@ -35,7 +35,7 @@ impl Default for State {
     }
 }
 
-impl State {
+impl GraphicsState {
     /// The stroke for a line whose width is given in troff's coordinates.
     pub fn stroke(&self, width: f32) -> Stroke {
         let scale = self.transform.magnification();
@@ -58,20 +58,21 @@ pub enum Thickness {
     Ems(f32),
 }
 
+/// How marks are painted: the graphics state, those that were saved, and troff's own settings.
 pub struct Pen {
-    pub state: State,
-    pub saved: Vec<State>,
+    pub state: GraphicsState,
+    pub saved: Vec<GraphicsState>,
     /// The state that the next page starts in.
-    pub fresh: State,
+    pub fresh: GraphicsState,
     pub fill: Colour,
     pub thickness: Thickness,
-    /// Whether drawings are joining [`State::path`] instead of being painted.
+    /// Whether drawings are joining [`GraphicsState::path`] instead of being painted.
     pub gathering: bool,
 }
 
 impl Default for Pen {
     fn default() -> Self {
-        let (state, fresh) = (State::default(), State::default());
+        let (state, fresh) = (GraphicsState::default(), GraphicsState::default());
         Self {
             state,
             saved: Vec::new(),
@@ -90,13 +91,18 @@ impl Pen {
     }
 
     /// The width of troff's lines, in points.
-    pub fn line_width(&self, options: &Options, setter: &Setter, fonts: &mut Fonts) -> Result<f32> {
+    pub fn line_width(
+        &self,
+        options: &Options,
+        text_state: &TextState,
+        fonts: &mut Fonts,
+    ) -> Result<f32> {
         let ems = match self.thickness {
             Thickness::Points(points) => return Ok(points),
             Thickness::Ems(ems) => ems,
             Thickness::Usual => options.line_width.unwrap_or(fonts.dialect.line_width()),
         };
-        Ok(ems * setter.em(fonts)?)
+        Ok(ems * text_state.em(fonts)?)
     }
 }
 
@@ -104,16 +110,16 @@ impl Interpreter<'_> {
     /// `m`.
     pub(super) fn set_colour(&mut self, colour: Colour) {
         if colour != self.pen.state.colour {
-            self.end_run();
+            self.end_text_run();
         }
         self.pen.set_colour(colour);
     }
 
     /// Puts a mark on the page, unless the page is not wanted or marks are hidden.
     fn mark(&mut self, item: Item) {
-        self.end_run();
+        self.end_text_run();
         if self.is_marking() {
-            self.sheet.items.push(item);
+            self.page.items.push(item);
         }
     }
 
@@ -133,7 +139,7 @@ impl Interpreter<'_> {
                 if self.dialect.has_fill_colour() { self.pen.fill } else { self.pen.state.colour };
             self.mark(Item::shape(path, Some(Fill::new(colour)), None));
         } else {
-            let width = self.pen.line_width(self.options, &self.setter, &mut self.fonts)?;
+            let width = self.pen.line_width(self.options, &self.text_state, &mut self.fonts)?;
             self.mark(Item::shape(path, None, Some(self.pen.state.stroke(width))));
         }
         Ok(())

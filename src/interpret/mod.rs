@@ -5,12 +5,12 @@ mod controls;
 mod dialect;
 mod draw;
 mod fonts;
-mod gauge;
+mod glyphs;
 mod graphics;
+mod measure;
 mod navigation;
 mod pages;
 mod rules;
-mod sorts;
 mod tally;
 mod text;
 
@@ -19,8 +19,8 @@ use std::sync::Arc;
 
 pub(crate) use controls::strings::file_name;
 pub use dialect::Dialect;
-pub(crate) use gauge::Gauge;
-pub use gauge::list_fonts;
+pub(crate) use measure::GlyphMeasurer;
+pub use measure::list_fonts;
 pub use tally::{FontUse, Tally};
 
 use crate::error::{Error, Place, Result, Warnings, quoted};
@@ -59,9 +59,9 @@ pub struct Interpreter<'a> {
     hidden: bool,
 
     fonts: fonts::Fonts,
-    setter: text::Setter,
+    text_state: text::TextState,
     pen: graphics::Pen,
-    sheet: pages::Sheet,
+    page: pages::OpenPage,
     book: pages::Book,
     navigation: navigation::Navigation,
     controls: controls::Controls,
@@ -96,9 +96,9 @@ impl<'a> Interpreter<'a> {
             opening: None,
             hidden: false,
             fonts: fonts::Fonts::new(options, warnings),
-            setter: text::Setter::default(),
+            text_state: text::TextState::default(),
             pen: graphics::Pen::default(),
-            sheet: pages::Sheet::default(),
+            page: pages::OpenPage::default(),
             book: pages::Book::default(),
             navigation: navigation::Navigation::default(),
             controls: controls::Controls::default(),
@@ -166,7 +166,7 @@ impl<'a> Interpreter<'a> {
         self.end_page()?;
         (self.h, self.v, self.unit) = (0, 0, 0.0);
         self.opening = Some(Opening::default());
-        self.setter = text::Setter::default();
+        self.text_state = text::TextState::default();
         self.pen = graphics::Pen::default();
         self.hidden = false;
         self.controls.start_run();
@@ -186,7 +186,7 @@ impl<'a> Interpreter<'a> {
     fn recognize(&mut self, dialect: Option<Dialect>) {
         if let Some(dialect) = dialect.filter(|&dialect| dialect != self.dialect) {
             self.set_dialect(dialect);
-            self.setter.forget_font();
+            self.text_state.forget_font();
         }
     }
 
@@ -198,11 +198,11 @@ impl<'a> Interpreter<'a> {
         if !control.is_for_driver() {
             return Ok(());
         }
-        self.end_run();
+        self.end_text_run();
         self.recognize(Dialect::of_control(control.word));
         self.with_controls(|controls, context| controls.obey(context, &control))?;
         if self.controls.is_paused() {
-            self.send(self.sheet.items.clone(), self.sheet.annotations.clone())?;
+            self.send(self.page.items.clone(), self.page.annotations.clone())?;
             self.with_controls(controls::Controls::resume);
         }
         Ok(())
@@ -235,7 +235,7 @@ impl<'a> Interpreter<'a> {
             Command::Mount { position, name, rest } => {
                 self.recognize(Dialect::of_mount(rest));
                 self.fonts.mount(position, name, rest)?;
-                self.setter.forget_font();
+                self.text_state.forget_font();
             }
             Command::Control(text) => return self.control(text),
             Command::Other(words) if !matches!(words.first(), Some(b'p' | b'u' | b'E')) => {
@@ -268,7 +268,7 @@ impl Sink for Interpreter<'_> {
         self.line = line;
         match command {
             Command::Word { track, text } => return self.word(text, track),
-            Command::WordSpace => self.setter.after_w = true,
+            Command::WordSpace => self.text_state.after_w = true,
             Command::Right(by) => self.h = self.within_reach(self.h + i64::from(by))?,
             Command::Down(by) => self.v = self.within_reach(self.v + i64::from(by))?,
             Command::H(to) => self.h = self.within_reach(to.into())?,

@@ -10,18 +10,19 @@ use rustc_hash::FxHashMap;
 use super::Interpreter;
 use super::controls::Controls;
 use super::fonts::Fonts;
-use super::rules::{self, Rule};
+use super::rules::{self, BuiltRule};
 use crate::device::DeviceTable;
 use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::page::{Annotation, Document, Item, LETTER, Label, Leaf, Page, Rect, Size};
 
-/// What becomes of marks.
+/// Whether there is a page in hand, and whether it is wanted.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Marks {
-    /// There is no page to put them on.
+pub enum PageStatus {
+    /// There is no page to put marks on.
     #[default]
-    Refused,
+    Absent,
+    /// The page will be sent to the back end.
     Kept,
     /// The page is not selected, so its commands are read only for the state that they set.
     Skipped,
@@ -29,11 +30,11 @@ pub enum Marks {
 
 /// The page in hand.
 #[derive(Default)]
-pub struct Sheet {
-    pub marks: Marks,
+pub struct OpenPage {
+    pub status: PageStatus,
     number: i32,
     pub items: Vec<Item>,
-    pub rules: Vec<Rule>,
+    pub rules: Vec<BuiltRule>,
     pub annotations: Vec<Annotation>,
     /// The printers' boxes that are for this page alone.
     pub boxes: BTreeMap<&'static str, Rect>,
@@ -150,11 +151,11 @@ impl Interpreter<'_> {
         book.sent.push((self.tally.selected..self.tally.selected, 0));
         book.order.insert(book.insertion.unwrap_or(page), page);
         book.insertion = book.insertion.map(|place| place + 1);
-        self.sheet.number = number;
-        self.sheet.marks = if self.options.selection.wants(number, page + 1) {
-            Marks::Kept
+        self.page.number = number;
+        self.page.status = if self.options.selection.wants(number, page + 1) {
+            PageStatus::Kept
         } else {
-            Marks::Skipped
+            PageStatus::Skipped
         };
         // grops keeps h, but troff never relies on that; and on a skipped page h is not tracked.
         (self.h, self.v) = (0, 0);
@@ -166,8 +167,8 @@ impl Interpreter<'_> {
 
     #[inline(always)]
     pub(super) fn need_page(&self) -> Result<()> {
-        match self.sheet.marks {
-            Marks::Refused => {
+        match self.page.status {
+            PageStatus::Absent => {
                 Err(Error::input("text or a drawing comes outside any page; 'p' must come first"))
             }
             _ => Ok(()),
@@ -175,28 +176,28 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn is_marking(&self) -> bool {
-        self.sheet.marks == Marks::Kept && !self.hidden
+        self.page.status == PageStatus::Kept && !self.hidden
     }
 
     pub(super) fn end_page(&mut self) -> Result<()> {
-        if self.sheet.marks == Marks::Refused {
+        if self.page.status == PageStatus::Absent {
             return Ok(());
         }
         self.end_line();
         // Pages tend to be alike, so the next is given as much room as this one took.
-        let room = Vec::with_capacity(self.sheet.items.len());
-        let (items, annotations) = (take(&mut self.sheet.items), take(&mut self.sheet.annotations));
+        let room = Vec::with_capacity(self.page.items.len());
+        let (items, annotations) = (take(&mut self.page.items), take(&mut self.page.annotations));
         self.send(items, annotations)?;
         self.controls.end_page();
-        self.sheet = Sheet { items: room, ..Sheet::default() };
+        self.page = OpenPage { items: room, ..OpenPage::default() };
         self.book.label.iter_mut().for_each(|label| label.number = label.number.saturating_add(1));
         Ok(())
     }
 
     /// Forgets the page in hand, which the input did not finish.
     pub(super) fn abandon_page(&mut self) {
-        self.end_run();
-        self.sheet = Sheet::default();
+        self.end_text_run();
+        self.page = OpenPage::default();
     }
 
     /// Sends the page in hand, or one step of it, with these marks.
@@ -205,7 +206,7 @@ impl Interpreter<'_> {
         mut items: Vec<Item>,
         annotations: Vec<Annotation>,
     ) -> Result<()> {
-        self.setter.seal();
+        self.text_state.seal();
         let size = self.book.page_size(self.options, &mut self.fonts)?;
         if self.tally.pages == 0 {
             self.tally.device.clone_from(&self.fonts.device_name);
@@ -216,23 +217,23 @@ impl Interpreter<'_> {
             .progress
             .iter()
             .for_each(|pages| pages.store(self.tally.pages, Ordering::Relaxed));
-        let transition = self.controls.transition(self.sheet.steps);
-        self.sheet.steps += 1;
+        let transition = self.controls.transition(self.page.steps);
+        self.page.steps += 1;
         let Some((sent, possible)) = self.book.sent.last_mut() else { return Ok(()) };
         *possible += 1;
-        if self.sheet.marks != Marks::Kept {
+        if self.page.status != PageStatus::Kept {
             return Ok(());
         }
         sent.end += 1;
         self.tally.selected += 1;
         self.tally.paper.get_or_insert(size);
         items.splice(..0, self.controls.backgrounds(size));
-        items.extend(rules::items(&self.sheet.rules));
+        items.extend(rules::items(&self.page.rules));
         self.backend.page(Page {
             size,
             items,
             annotations,
-            number: self.sheet.number,
+            number: self.page.number,
             label: self.book.label.clone(),
             landscape: self.options.landscape,
             transition,
@@ -240,7 +241,7 @@ impl Interpreter<'_> {
                 .book
                 .boxes
                 .iter()
-                .chain(&self.sheet.boxes)
+                .chain(&self.page.boxes)
                 .map(|(&name, &area)| (name, area))
                 .collect::<BTreeMap<_, _>>()
                 .into_iter()

@@ -44,7 +44,7 @@ impl RuleKind {
 }
 
 #[derive(Clone)]
-pub struct Rule {
+pub struct BuiltRule {
     kind: RuleKind,
     ink: Rect,
     slack: f32,
@@ -52,7 +52,7 @@ pub struct Rule {
     transform: Transform,
 }
 
-impl Rule {
+impl BuiltRule {
     /// Its extent along its length, and across it.
     fn spans(&self) -> [(f32, f32); 2] {
         let (x, y) = ((self.ink.min.x, self.ink.max.x), (self.ink.min.y, self.ink.max.y));
@@ -98,22 +98,22 @@ impl Interpreter<'_> {
             at.x,
             at.y,
         ]));
-        let rule = Rule {
+        let rule = BuiltRule {
             kind,
             ink,
             slack: SLACK * size,
             colour: self.pen.state.colour,
             transform: self.pen.state.transform,
         };
-        match self.sheet.rules.iter_mut().rev().take(16).find(|earlier| rule.continues(earlier)) {
+        match self.page.rules.iter_mut().rev().take(16).find(|earlier| rule.continues(earlier)) {
             Some(earlier) => earlier.ink = earlier.ink.union(ink),
-            None => self.sheet.rules.push(rule),
+            None => self.page.rules.push(rule),
         }
     }
 }
 
 /// The rules of a page as marks.
-pub fn items(rules: &[Rule]) -> impl Iterator<Item = Item> {
+pub fn items(rules: &[BuiltRule]) -> impl Iterator<Item = Item> {
     let of_kind = |kind| rules.iter().filter(|rule| rule.kind == kind).collect::<Vec<_>>();
     let (mut upright, mut level) = (of_kind(RuleKind::Box), of_kind(RuleKind::Under));
     if upright.len() * level.len() > MOST_CROSSINGS {

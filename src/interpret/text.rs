@@ -5,9 +5,9 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::controls::{Controls, Span};
-use super::fonts::{Fonts, Need};
-use super::sorts::Sort;
-use super::{Interpreter, pages::Marks};
+use super::fonts::{Fonts, UseSite};
+use super::glyphs::ResolvedGlyph;
+use super::{Interpreter, pages::PageStatus};
 use crate::device::DeviceField;
 use crate::error::{Error, Result};
 use crate::page::{Glyph, Glyphs, Item, Text, Transform};
@@ -22,15 +22,15 @@ const STEEPEST_SLANT: i32 = 80;
 
 /// The type in force, and the run that is being set.
 #[derive(Default)]
-pub struct Setter {
+pub struct TextState {
     position: Option<i32>,
     /// The number of the font at that position, once it is known.
     font: Option<usize>,
     size: Option<Size>,
     scale: Option<Scale>,
-    shape: Shape,
+    distortion: Distortion,
     /// Heirloom keeps a height and a slant for each font position.
-    shapes: FxHashMap<i32, Shape>,
+    distortions: FxHashMap<i32, Distortion>,
     /// Heirloom's `HorScale`.
     pub stretch: Option<f32>,
     /// gropdf's `xrev`.
@@ -40,14 +40,15 @@ pub struct Setter {
     pub after_w: bool,
     /// Where the last glyph of this line ended.
     end: Option<i64>,
-    run: Run,
+    run: OpenRun,
     /// The glyphs of the page, and where its runs will find them.
     glyphs: Vec<Glyph>,
     shared: Arc<OnceLock<Vec<Glyph>>>,
 }
 
+/// What `x H` and `x S` do to glyphs.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Shape {
+struct Distortion {
     /// The height of glyphs in points, if it is not their size.
     height: Option<f64>,
     slant: i32,
@@ -76,8 +77,9 @@ impl Scale {
     }
 }
 
+/// The run of text that glyphs are being added to.
 #[derive(Clone, Copy, Default)]
-struct Run {
+struct OpenRun {
     /// Its face, if there is a run.
     face: Option<u32>,
     /// Where its glyphs start among the page's.
@@ -103,7 +105,7 @@ fn in_points(fonts: &mut Fonts, size: Size) -> Result<f64> {
     Ok(points)
 }
 
-impl Setter {
+impl TextState {
     /// The type size in points. A drawing may come before any size has been set.
     pub fn em(&self, fonts: &mut Fonts) -> Result<f32> {
         Ok(self.size.map_or(Ok(10.0), |size| in_points(fonts, size))? as f32)
@@ -137,7 +139,7 @@ impl Setter {
     fn extend_run(
         &mut self,
         text: &[u8],
-        ascii: &[Option<Sort>; 128],
+        ascii: &[Option<ResolvedGlyph>; 128],
         scale: Scale,
         track: i64,
         h: &mut i64,
@@ -146,19 +148,18 @@ impl Setter {
         let mut after_space = self.follows_space(*h, scale);
         let mut at = *h - run.h;
         for &byte in text {
-            let Some(Some(sort)) = ascii
-                .get(usize::from(byte))
-                .filter(|sort| sort.as_ref().is_some_and(|sort| Some(sort.face) == run.face))
-            else {
+            let Some(Some(resolved)) = ascii.get(usize::from(byte)).filter(|resolved| {
+                resolved.as_ref().is_some_and(|resolved| Some(resolved.face) == run.face)
+            }) else {
                 break;
             };
             self.glyphs.push(Glyph {
-                shape: sort.shape,
+                shape: resolved.shape,
                 x: at as f32 * run.unit,
                 after_space,
-                letters: sort.letters,
+                letters: resolved.letters,
             });
-            at = at.saturating_add(scale.advance(sort.width) + track);
+            at = at.saturating_add(scale.advance(resolved.width) + track);
             after_space = false;
         }
         if self.glyphs.len() > start {
@@ -180,19 +181,20 @@ impl Interpreter<'_> {
     pub(super) fn choose_font(&mut self, position: i32) {
         self.opening.iter_mut().for_each(|opening| opening.chose_font = true);
         if self.dialect.shapes_each_font() {
-            self.end_run();
-            let setter = &mut self.setter;
-            setter.shapes.insert(setter.position.unwrap_or(0), setter.shape);
-            (setter.shape, setter.stretch) =
-                (setter.shapes.get(&position).copied().unwrap_or_default(), None);
+            self.end_text_run();
+            let text_state = &mut self.text_state;
+            text_state.distortions.insert(text_state.position.unwrap_or(0), text_state.distortion);
+            (text_state.distortion, text_state.stretch) =
+                (text_state.distortions.get(&position).copied().unwrap_or_default(), None);
         }
-        (self.setter.position, self.setter.font) = (Some(position), None);
+        (self.text_state.position, self.text_state.font) = (Some(position), None);
     }
 
     pub(super) fn set_size(&mut self, size: Size) -> Result<()> {
-        if self.setter.size != Some(size) || self.setter.stretch.is_some() {
-            self.end_run();
-            (self.setter.size, self.setter.scale, self.setter.stretch) = (Some(size), None, None);
+        if self.text_state.size != Some(size) || self.text_state.stretch.is_some() {
+            self.end_text_run();
+            (self.text_state.size, self.text_state.scale, self.text_state.stretch) =
+                (Some(size), None, None);
         }
         match size {
             Size::Scaled(..=0) | Size::Points(..=0.0) => {
@@ -203,40 +205,40 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn set_height(&mut self, height: Size) -> Result<()> {
-        self.end_run();
+        self.end_text_run();
         // troff cancels a height by sending the size.
         let points = in_points(&mut self.fonts, height)?;
-        let size = self.setter.size.map(|size| in_points(&mut self.fonts, size)).transpose()?;
-        self.setter.shape.height =
+        let size = self.text_state.size.map(|size| in_points(&mut self.fonts, size)).transpose()?;
+        self.text_state.distortion.height =
             Some(points).filter(|&points| points > 0.0 && Some(points) != size);
         Ok(())
     }
 
     pub(super) fn set_slant(&mut self, degrees: i32) {
-        self.end_run();
-        self.setter.shape.slant = degrees.clamp(-STEEPEST_SLANT, STEEPEST_SLANT);
+        self.end_text_run();
+        self.text_state.distortion.slant = degrees.clamp(-STEEPEST_SLANT, STEEPEST_SLANT);
     }
 
     #[inline(always)]
     fn type_in_force(&mut self) -> Result<(usize, Scale)> {
-        match (self.setter.font, self.setter.scale) {
+        match (self.text_state.font, self.text_state.scale) {
             (Some(font), Some(scale)) => Ok((font, scale)),
             _ => self.settle_type(),
         }
     }
 
     fn settle_type(&mut self) -> Result<(usize, Scale)> {
-        let (Some(position), Some(size)) = (self.setter.position, self.setter.size) else {
+        let (Some(position), Some(size)) = (self.text_state.position, self.text_state.size) else {
             return Err(Error::input(
                 "text comes before a font and a size are chosen with 'f' and 's'",
             ));
         };
-        let font = self.fonts.at(position, Need { place: &self.place(), files: &self.files })?;
-        let scale = match self.setter.scale {
+        let font = self.fonts.at(position, UseSite { place: &self.place(), files: &self.files })?;
+        let scale = match self.text_state.scale {
             Some(scale) => scale,
             None => self.scale(size)?,
         };
-        (self.setter.font, self.setter.scale) = (Some(font), Some(scale));
+        (self.text_state.font, self.text_state.scale) = (Some(font), Some(scale));
         Ok((font, scale))
     }
 
@@ -260,32 +262,34 @@ impl Interpreter<'_> {
     }
 
     #[inline(always)]
-    fn sort(&mut self, font: usize, name: &[u8]) -> Result<Sort> {
-        match self.fonts.loaded[font].sorts.known(name) {
-            Some(sort) => Ok(sort),
-            None => {
-                self.fonts.sort_named(font, name, Need { place: &self.place(), files: &self.files })
-            }
+    fn resolve(&mut self, font: usize, name: &[u8]) -> Result<ResolvedGlyph> {
+        match self.fonts.loaded[font].cache.known(name) {
+            Some(resolved) => Ok(resolved),
+            None => self.fonts.glyph_named(
+                font,
+                name,
+                UseSite { place: &self.place(), files: &self.files },
+            ),
         }
     }
 
     /// `t` and `u`.
     #[inline(always)]
     pub(super) fn word(&mut self, text: &[u8], track: i32) -> Result<()> {
-        if self.sheet.marks == Marks::Skipped { Ok(()) } else { self.set_word(text, track) }
+        if self.page.status == PageStatus::Skipped { Ok(()) } else { self.set_word(text, track) }
     }
 
     fn set_word(&mut self, mut text: &[u8], track: i32) -> Result<()> {
         self.need_page()?;
         let (font, scale) = self.type_in_force()?;
         loop {
-            if self.setter.run.face.is_some()
-                && self.setter.run.v == self.v
-                && !self.setter.mirrored
+            if self.text_state.run.face.is_some()
+                && self.text_state.run.v == self.v
+                && !self.text_state.mirrored
             {
-                let ascii = &self.fonts.loaded[font].sorts.ascii;
-                text =
-                    &text[self.setter.extend_run(text, ascii, scale, track.into(), &mut self.h)..];
+                let ascii = &self.fonts.loaded[font].cache.ascii;
+                text = &text
+                    [self.text_state.extend_run(text, ascii, scale, track.into(), &mut self.h)..];
             }
             self.within_reach(self.h)?;
             if text.is_empty() {
@@ -305,9 +309,9 @@ impl Interpreter<'_> {
         track: i32,
     ) -> Result<&'t [u8]> {
         let (name, rest) = text.split_at(char_len(text));
-        let sort = self.sort(font, name)?;
-        let advance = scale.advance(sort.width) + i64::from(track);
-        self.put(sort, scale, advance);
+        let resolved = self.resolve(font, name)?;
+        let advance = scale.advance(resolved.width) + i64::from(track);
+        self.put(resolved, scale, advance);
         self.h += advance;
         Ok(rest)
     }
@@ -315,86 +319,102 @@ impl Interpreter<'_> {
     /// `c`, `C` and `nnc`.
     #[inline]
     pub(super) fn glyph(&mut self, name: &[u8]) -> Result<()> {
-        if self.sheet.marks == Marks::Skipped {
+        if self.page.status == PageStatus::Skipped {
             return Ok(());
         }
         self.need_page()?;
         let (font, scale) = self.type_in_force()?;
-        let sort = self.sort(font, name)?;
-        self.put(sort, scale, self.advance_of(sort, scale));
+        let resolved = self.resolve(font, name)?;
+        self.put(resolved, scale, self.advance_of(resolved, scale));
         Ok(())
     }
 
     /// `N`. A negative code is a space, which groff writes only for HTML.
     pub(super) fn indexed(&mut self, code: i32) -> Result<()> {
-        if self.sheet.marks == Marks::Skipped || code < 0 {
+        if self.page.status == PageStatus::Skipped || code < 0 {
             return Ok(());
         }
         self.need_page()?;
         let (font, scale) = self.type_in_force()?;
-        let sort =
-            self.fonts.sort_coded(font, code, Need { place: &self.place(), files: &self.files })?;
-        self.put(sort, scale, self.advance_of(sort, scale));
+        let resolved = self.fonts.glyph_coded(
+            font,
+            code,
+            UseSite { place: &self.place(), files: &self.files },
+        )?;
+        self.put(resolved, scale, self.advance_of(resolved, scale));
         Ok(())
     }
 
     /// How wide a glyph is that does not move the position itself.
-    fn advance_of(&self, sort: Sort, scale: Scale) -> i64 {
-        (f64::from(sort.shape.width) * scale.points / (1000.0 * self.unit)) as i64
+    fn advance_of(&self, resolved: ResolvedGlyph, scale: Scale) -> i64 {
+        (f64::from(resolved.shape.width) * scale.points / (1000.0 * self.unit)) as i64
     }
 
     #[inline(always)]
-    fn put(&mut self, mut sort: Sort, scale: Scale, advance: i64) {
-        if sort.face == Sort::NO_FACE || self.hidden {
-            if let Some(kind) = sort.rule.filter(|_| !self.hidden) {
+    fn put(&mut self, mut resolved: ResolvedGlyph, scale: Scale, advance: i64) {
+        if resolved.face == ResolvedGlyph::NO_FACE || self.hidden {
+            if let Some(kind) = resolved.rule.filter(|_| !self.hidden) {
                 self.rule(
                     kind,
                     scale.points as f32,
-                    self.setter.shape.height.unwrap_or(scale.points) as f32,
+                    self.text_state.distortion.height.unwrap_or(scale.points) as f32,
                 );
             }
             return;
         }
-        if self.setter.mirrored {
-            sort = self.fonts.mirrored(sort);
+        if self.text_state.mirrored {
+            resolved = self.fonts.mirrored(resolved);
         }
-        if self.setter.run.face != Some(sort.face) || self.setter.run.v != self.v {
-            self.end_run();
-            let (first, unit) =
-                (self.setter.glyphs.len(), self.unit as f32 / self.setter.stretch.unwrap_or(1.0));
-            self.setter.run = Run { face: Some(sort.face), first, h: self.h, v: self.v, unit };
+        if self.text_state.run.face != Some(resolved.face) || self.text_state.run.v != self.v {
+            self.end_text_run();
+            let (first, unit) = (
+                self.text_state.glyphs.len(),
+                self.unit as f32 / self.text_state.stretch.unwrap_or(1.0),
+            );
+            self.text_state.run =
+                OpenRun { face: Some(resolved.face), first, h: self.h, v: self.v, unit };
         }
-        let setter = &mut self.setter;
-        let (x, after_space) =
-            ((self.h - setter.run.h) as f32 * setter.run.unit, setter.follows_space(self.h, scale));
-        setter.glyphs.push(Glyph { shape: sort.shape, x, after_space, letters: sort.letters });
-        (setter.end, setter.after_w) = (Some(self.h + advance), false);
+        let text_state = &mut self.text_state;
+        let (x, after_space) = (
+            (self.h - text_state.run.h) as f32 * text_state.run.unit,
+            text_state.follows_space(self.h, scale),
+        );
+        text_state.glyphs.push(Glyph {
+            shape: resolved.shape,
+            x,
+            after_space,
+            letters: resolved.letters,
+        });
+        (text_state.end, text_state.after_w) = (Some(self.h + advance), false);
     }
 
     /// `n`.
     #[inline]
     pub(super) fn end_line(&mut self) {
-        self.end_run();
+        self.end_text_run();
         if self.controls.has_open_link() {
             self.with_controls(Controls::end_line);
         }
-        (self.setter.end, self.setter.after_w) = (None, false);
+        (self.text_state.end, self.text_state.after_w) = (None, false);
     }
 
     /// Puts the run in hand on the page. Whatever changes how text looks calls this first.
     #[inline]
-    pub(super) fn end_run(&mut self) {
-        if let Some(face) = self.setter.run.face.take() {
+    pub(super) fn end_text_run(&mut self) {
+        if let Some(face) = self.text_state.run.face.take() {
             self.put_run(face);
         }
     }
 
     fn put_run(&mut self, face: u32) {
-        let Setter { run, shape, stretch, scale, .. } = self.setter;
+        let TextState { run, distortion, stretch, scale, .. } = self.text_state;
         let size = scale.map_or(1.0, |scale| scale.points);
-        let tall = shape.height.map_or(1.0, |height| height / size) as f32;
-        let lean =
-            if shape.slant == 0 { 0.0 } else { -(shape.slant as f32).to_radians().tan() * tall };
+        let tall = distortion.height.map_or(1.0, |height| height / size) as f32;
+        let lean = if distortion.slant == 0 {
+            0.0
+        } else {
+            -(distortion.slant as f32).to_radians().tan() * tall
+        };
         let (x, y) = (self.points(run.h as f64), self.points(run.v as f64));
         let text = Text {
             face: self.fonts.faces[face as usize].clone(),
@@ -403,15 +423,15 @@ impl Interpreter<'_> {
                 .then(self.pen.state.transform),
             colour: self.pen.state.colour,
             glyphs: Glyphs {
-                all: self.setter.shared.clone(),
-                range: run.first..self.setter.glyphs.len(),
+                all: self.text_state.shared.clone(),
+                range: run.first..self.text_state.glyphs.len(),
             },
         };
 
-        let end = self.setter.glyphs.last().map_or(0.0, |last| text.end_of(last))
+        let end = self.text_state.glyphs.last().map_or(0.0, |last| text.end_of(last))
             * stretch.unwrap_or(1.0);
         let span = Span { left: x, right: x + end, baseline: y, size: text.size };
-        self.controls.decorate(span, &self.pen.state, &mut self.sheet.items);
-        self.sheet.items.push(Item::Text(text));
+        self.controls.decorate(span, &self.pen.state, &mut self.page.items);
+        self.page.items.push(Item::Text(text));
     }
 }

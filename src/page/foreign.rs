@@ -15,7 +15,7 @@ use super::{Rect, Transform};
 pub struct Foreign {
     pub(crate) id: u64,
     pub(crate) bounds: Rect,
-    pub(crate) content: Content,
+    pub(crate) content: ForeignContent,
 }
 
 /// The language of a [`Foreign`] figure.
@@ -29,7 +29,7 @@ pub enum ForeignFormat {
 }
 
 #[derive(Debug)]
-pub(crate) enum Content {
+pub(crate) enum ForeignContent {
     PostScript(Vec<u8>),
     /// The objects of a form, and the number of the form itself.
     Pdf(Box<Chunk>, Ref),
@@ -54,8 +54,8 @@ impl Foreign {
     /// The language of its [`file`](Self::file).
     pub fn format(&self) -> ForeignFormat {
         match self.content {
-            Content::PostScript(_) => ForeignFormat::PostScript,
-            Content::Pdf(..) => ForeignFormat::Pdf,
+            ForeignContent::PostScript(_) => ForeignFormat::PostScript,
+            ForeignContent::Pdf(..) => ForeignFormat::Pdf,
         }
     }
 
@@ -63,8 +63,8 @@ impl Foreign {
     /// that the document asked for.
     pub fn file(&self) -> Cow<'_, [u8]> {
         match &self.content {
-            Content::PostScript(code) => code.into(),
-            Content::Pdf(objects, form) => one_page(objects, *form, self.bounds).into(),
+            ForeignContent::PostScript(code) => code.into(),
+            ForeignContent::Pdf(objects, form) => one_page(objects, *form, self.bounds).into(),
         }
     }
 }

@@ -22,7 +22,7 @@ pub(crate) use bitmap::{identify, jpeg_decoder};
 pub use document::{
     Anchor, Annotation, Bookmark, Document, Entries, Label, Leaf, Target, Value, View,
 };
-pub(crate) use foreign::Content;
+pub(crate) use foreign::ForeignContent;
 pub use foreign::{Foreign, ForeignFormat};
 pub use paint::{Cap, Colour, Fill, Join, Stroke};
 pub use select::{PageList, Selection};

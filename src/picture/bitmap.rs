@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 
-use super::Picture;
+use super::LoadedPicture;
 use crate::error::{Error, Result};
 use crate::page::{Bitmap, Item, Pixels, Size, Transform, identify, jpeg_decoder};
 
@@ -13,7 +13,7 @@ use crate::page::{Bitmap, Item, Pixels, Size, Transform, identify, jpeg_decoder}
 const MOST_PIXELS: u64 = 100_000_000;
 
 /// The picture, if the bytes claim to be PNG or JPEG.
-pub fn read(bytes: &[u8]) -> Option<Result<Picture>> {
+pub fn read(bytes: &[u8]) -> Option<Result<LoadedPicture>> {
     match bytes {
         [0x89, b'P', b'N', b'G', ..] => Some(png(bytes)),
         [0xFF, 0xD8, 0xFF, ..] => Some(jpeg(bytes)),
@@ -35,17 +35,22 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 }
 
 /// `density` is pixels to the inch; without one, a pixel is a point.
-fn picture(bitmap: Bitmap, density: Option<(f32, f32)>, turn: Transform, bytes: usize) -> Picture {
+fn picture(
+    bitmap: Bitmap,
+    density: Option<(f32, f32)>,
+    turn: Transform,
+    bytes: usize,
+) -> LoadedPicture {
     let (across, down) = density.filter(|&(x, y)| x >= 1.0 && y >= 1.0).unwrap_or((72.0, 72.0));
     let size = Size::new(bitmap.width as f32 * 72.0 / across, bitmap.height as f32 * 72.0 / down);
-    Picture::new(
+    LoadedPicture::new(
         if turn.0[0] == 0.0 { size.turned() } else { size },
         Item::Bitmap(Arc::new(bitmap), turn),
         bytes,
     )
 }
 
-fn png(bytes: &[u8]) -> Result<Picture> {
+fn png(bytes: &[u8]) -> Result<LoadedPicture> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
     decoder.set_transformations(png::Transformations::normalize_to_color8());
     let (width, height) = decoder.read_header_info().map_err(damaged)?.size();
@@ -66,7 +71,7 @@ fn png(bytes: &[u8]) -> Result<Picture> {
     ))
 }
 
-fn jpeg(bytes: &[u8]) -> Result<Picture> {
+fn jpeg(bytes: &[u8]) -> Result<LoadedPicture> {
     let mut decoder = jpeg_decoder(bytes, ColorSpace::RGB);
     decoder.decode_headers().map_err(damaged)?;
     let info = decoder.info().ok_or_else(|| damaged("no frame"))?;

@@ -3,10 +3,10 @@
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use super::{Picture, Request, pdf};
+use super::{LoadedPicture, Request, pdf};
 use crate::environment::program;
 use crate::error::{Error, Result};
-use crate::page::{Content, Foreign, LETTER, Rect, identify};
+use crate::page::{Foreign, ForeignContent, LETTER, Rect, identify};
 
 /// A figure may be a program that never ends.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -18,7 +18,7 @@ pub fn is_postscript(head: &[u8]) -> bool {
     head.starts_with(PREVIEWED) || head.trim_ascii_start().starts_with(b"%!")
 }
 
-pub fn read(bytes: &[u8], request: &Request<'_>) -> Result<Picture> {
+pub fn read(bytes: &[u8], request: &Request<'_>) -> Result<LoadedPicture> {
     if request.files.safe {
         return Err(Error::input("it is a PostScript program, which --safe keeps out"));
     }
@@ -40,8 +40,8 @@ pub fn read(bytes: &[u8], request: &Request<'_>) -> Result<Picture> {
     let bounds = request.bounds.or_else(|| bounding_box(&code)).unwrap_or(Rect::of(LETTER));
     if request.accepts.postscript {
         let (id, length) = (identify(&code, ()), code.len());
-        return Ok(Picture::foreign(
-            Foreign { id, bounds, content: Content::PostScript(code) },
+        return Ok(LoadedPicture::foreign(
+            Foreign { id, bounds, content: ForeignContent::PostScript(code) },
             length,
         ));
     }

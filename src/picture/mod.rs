@@ -19,7 +19,7 @@ use crate::page::{Accepts, Foreign, Item, Rect, Size, Transform};
 
 /// A figure that is ready to be placed.
 #[derive(Clone)]
-pub(crate) struct Picture {
+pub(crate) struct LoadedPicture {
     /// Its natural size.
     pub size: Size,
     /// The mark that fills the unit square with it.
@@ -30,7 +30,7 @@ pub(crate) struct Picture {
     pub refused: Vec<String>,
 }
 
-impl Picture {
+impl LoadedPicture {
     fn new(size: Size, item: Item, bytes: usize) -> Self {
         Self { size, item, bytes, refused: Vec::new() }
     }
@@ -65,7 +65,7 @@ pub(crate) struct Request<'a> {
     pub system_fonts: bool,
 }
 
-pub(crate) fn load(path: &Path, request: &Request<'_>) -> Result<Picture> {
+pub(crate) fn load(path: &Path, request: &Request<'_>) -> Result<LoadedPicture> {
     let bytes = crate::files::read(path)?;
     let head = &bytes[..bytes.len().min(4096)];
     let has = |text: &[u8]| memchr::memmem::find(head, text).is_some();

@@ -6,11 +6,11 @@ use hayro_write::ExtractionQuery;
 use hayro_write::hayro_syntax::Pdf;
 use pdf_writer::{Ref, Settings};
 
-use super::{Picture, Request, svg};
+use super::{LoadedPicture, Request, svg};
 use crate::error::{Error, Result};
-use crate::page::{Content, Foreign, Rect, Size, identify};
+use crate::page::{Foreign, ForeignContent, Rect, Size, identify};
 
-pub fn read(bytes: Vec<u8>, request: &Request<'_>) -> Result<Picture> {
+pub fn read(bytes: Vec<u8>, request: &Request<'_>) -> Result<LoadedPicture> {
     let (id, length) = (identify(&bytes, request.page), bytes.len());
     let pdf = Pdf::new(bytes).map_err(|_| Error::input("it is damaged, or needs a password"))?;
     let index = request.page.wrapping_sub(1);
@@ -27,16 +27,16 @@ pub fn read(bytes: Vec<u8>, request: &Request<'_>) -> Result<Picture> {
             &InterpreterSettings::default(),
             &SvgRenderSettings::default(),
         );
-        return Ok(Picture { size, ..svg::read(drawing.as_bytes(), None, request)? });
+        return Ok(LoadedPicture { size, ..svg::read(drawing.as_bytes(), None, request)? });
     }
     let mut next = Ref::new(1);
     let query = [ExtractionQuery::new_xobject(index)];
     let form =
         hayro_write::extract(&pdf, Box::new(|| next.bump()), Settings::default(), &query).ok();
     let content = form.and_then(|form| {
-        Some(Content::Pdf(Box::new(form.chunk), form.root_refs.into_iter().next()?.ok()?))
+        Some(ForeignContent::Pdf(Box::new(form.chunk), form.root_refs.into_iter().next()?.ok()?))
     });
-    Ok(Picture::foreign(
+    Ok(LoadedPicture::foreign(
         Foreign {
             id,
             bounds: Rect::of(size),

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use resvg::usvg::{self, ImageKind, Node};
 
-use super::{Picture, Request, bitmap, gradient};
+use super::{LoadedPicture, Request, bitmap, gradient};
 use crate::error::{Error, Result};
 use crate::page::{Bitmap, Cap, Colour, Fill, Item, Join, Path, Rect, Size, Stroke, Transform};
 
@@ -20,7 +20,11 @@ const SAMPLES: f32 = 2400.0;
 const DEEPEST: usize = 64;
 
 /// `folder` is where the figure's own references are sought; none allows it none.
-pub fn read(bytes: &[u8], folder: Option<&FilePath>, request: &Request<'_>) -> Result<Picture> {
+pub fn read(
+    bytes: &[u8],
+    folder: Option<&FilePath>,
+    request: &Request<'_>,
+) -> Result<LoadedPicture> {
     let refused = Mutex::new(Vec::new());
     let resolve_string: usvg::ImageHrefStringResolverFn<'_> = Box::new(|name, _, _| {
         let file =
@@ -48,9 +52,9 @@ pub fn read(bytes: &[u8], folder: Option<&FilePath>, request: &Request<'_>) -> R
     let item =
         Item::group(Transform::between(frame, Rect::UNIT), Some((Path::rect(frame), false)), items);
     let refused = refused.into_inner().unwrap_or_else(PoisonError::into_inner);
-    Ok(Picture {
+    Ok(LoadedPicture {
         refused,
-        ..Picture::new(Size::new(frame.max.x * PIXEL, frame.max.y * PIXEL), item, bytes.len())
+        ..LoadedPicture::new(Size::new(frame.max.x * PIXEL, frame.max.y * PIXEL), item, bytes.len())
     })
 }
 

@@ -1,7 +1,10 @@
 //! Figures of each kind in each format.
 
-use tympan::page::Item;
-use tympan::{Encoding, Format};
+use std::sync::Arc;
+
+use tympan::backend::{Accepts, Backend};
+use tympan::page::{Document, Foreign, ForeignFormat, Item, Page, Transform};
+use tympan::{Encoding, Format, Input, Result, Warnings};
 
 use crate::support::*;
 
@@ -158,4 +161,55 @@ fn a_picture_that_cannot_be_shown_leaves_a_frame_and_a_warning() {
     }
     let ran = folder.write("in", placed("f.eps")).shell(&format!("PATH=/nowhere {TYMPAN} in"));
     ran.fails(0, "EPS needs Ghostscript");
+}
+
+/// A back end from outside the crate, which takes PDF and PostScript figures as they are.
+#[derive(Default)]
+struct Collector(Vec<(Arc<Foreign>, Transform)>);
+
+impl Backend for Collector {
+    fn accepts(&self) -> Accepts {
+        let mut accepts = Accepts::default();
+        (accepts.pdf, accepts.postscript) = (true, true);
+        accepts
+    }
+
+    fn page(&mut self, page: Page) -> Result<()> {
+        for item in page.items {
+            if let Item::Foreign(figure, place) = item {
+                self.0.push((figure, place));
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, _document: Document) -> Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn an_outside_back_end_can_read_the_figures_that_it_accepts() {
+    let folder = figures();
+    let mut collector = Collector::default();
+    let inputs = ["f.eps", "f.pdf", "f.pdf"].map(|name| Input::bytes("in", placed(name)));
+    tympan::render(inputs, &mut collector, &folder.options(), &Warnings::default()).unwrap();
+    let [(eps, _), (pdf, _), (again, _)] = &collector.0[..] else { panic!("not three figures") };
+    assert!(pdf.id() == again.id() && pdf.id() != eps.id());
+    assert_eq!([eps.format(), pdf.format()], [ForeignFormat::PostScript, ForeignFormat::Pdf]);
+    assert_eq!(sides(eps.bounds()), [10.0, 10.0, 50.0, 30.0]);
+    assert_eq!(sides(pdf.bounds()), [0.0, 0.0, 40.0, 20.0]);
+    for (figure, place) in &collector.0 {
+        // Two inches by one, hung from (36, 36), so the figure's own origin is at the bottom left.
+        let to_page = figure.to_unit_square().then(*place);
+        at(to_page.apply(figure.bounds().min), 36.0, 108.0);
+        at(to_page.apply(figure.bounds().max), 180.0, 36.0);
+    }
+    assert_eq!(*eps.file(), folder.read("f.eps"));
+    folder.write("given.pdf", pdf.file());
+    let png = encode_with(placed("given.pdf"), &Encoding::new(Format::Png), &folder.options());
+    check(&Image::from_png(&png), "the PDF that the back end was given");
+    if have("qpdf") {
+        folder.shell("qpdf --check given.pdf").quiet();
+    }
 }

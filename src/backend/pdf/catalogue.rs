@@ -154,7 +154,7 @@ fn destinations(file: &mut File, anchors: &[Anchor], pages: &[Written]) -> Resul
 
 /// A bookmark's relatives, by their places in the outline, and how many show when it is open.
 #[derive(Clone, Copy, Default)]
-struct Family {
+struct Relatives {
     first: Option<u32>,
     last: Option<u32>,
     previous: Option<u32>,
@@ -167,7 +167,7 @@ fn outline(file: &mut File, document: &Document) -> Result<Option<Ref>> {
     if root == 0 {
         return Ok(None);
     }
-    let mut families = vec![Family::default(); root + 1];
+    let mut families = vec![Relatives::default(); root + 1];
     for (index, bookmark) in document.outline.iter().enumerate().rev() {
         let parent = parents[index].unwrap_or(root);
         let next = families[parent].first.replace(index as u32);

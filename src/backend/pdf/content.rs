@@ -15,11 +15,12 @@ pub struct Content {
     pub opacities: BTreeSet<[u8; 2]>,
     lines: Lines<Operators>,
     in_text: bool,
-    state: State,
+    state: PdfState,
 }
 
+/// What the content stream has set, so that only changes are written.
 #[derive(Clone)]
-struct State {
+struct PdfState {
     fill: Colour,
     stroke: Stroke,
     opacity: [u8; 2],
@@ -56,7 +57,7 @@ impl Content {
     pub fn of(page: &Page, subsets: &mut Subsets) -> Self {
         let stroke =
             Stroke { cap: Cap::Butt, join: Join::Mitre, ..Stroke::new(Colour::BLACK, 1.0) };
-        let state = State { fill: Colour::BLACK, stroke, opacity: [255; 2] };
+        let state = PdfState { fill: Colour::BLACK, stroke, opacity: [255; 2] };
         let mut content = Self {
             out: Vec::with_capacity(1 << 14),
             pictures: Vec::new(),

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::file::File;
 use crate::error::Result;
-use crate::page::{Bitmap, Content, Item, Pixels};
+use crate::page::{Bitmap, ForeignContent, Item, Pixels};
 
 /// Writes the picture of a bitmap or foreign item, and returns its object.
 pub fn write(file: &mut File, item: &Item) -> Result<Ref> {
@@ -15,7 +15,9 @@ pub fn write(file: &mut File, item: &Item) -> Result<Ref> {
     let mut numbers = FxHashMap::default();
     let mut renumber = |old: Ref| *numbers.entry(old).or_insert_with(|| file.reserve());
     let Item::Foreign(figure, _) = item else { return Ok(renumber(Ref::new(1))) };
-    let Content::Pdf(objects, form) = &figure.content else { return Ok(renumber(Ref::new(1))) };
+    let ForeignContent::Pdf(objects, form) = &figure.content else {
+        return Ok(renumber(Ref::new(1)));
+    };
     let (form, objects) = (renumber(*form), objects.renumber(&mut renumber));
     file.write(|chunk| chunk.extend(&objects)).map(|()| form)
 }

@@ -5,18 +5,19 @@ use crate::backend::lines::{Lines, Spelling};
 use crate::backend::syntax::{Put, line_style};
 use crate::font::subset::Subsets;
 use crate::page::{
-    Bitmap, Colour, Content, Foreign, Group, Item, Page, Path, Pixels, Shape, Stroke, Transform,
+    Bitmap, Colour, Foreign, ForeignContent, Group, Item, Page, Path, Pixels, Shape, Stroke,
+    Transform,
 };
 
 pub struct Body {
     out: Vec<u8>,
     lines: Lines<Operators>,
-    state: State,
+    state: PostScriptState,
 }
 
 /// What is known to be set. What the document's own code sets is left to stand, as grops leaves it.
 #[derive(Clone)]
-struct State {
+struct PostScriptState {
     colour: Option<Colour>,
     line: Stroke,
 }
@@ -71,7 +72,8 @@ fn on_white(colour: Colour, opacity: f32) -> Colour {
 
 impl Body {
     pub fn of(page: &Page, subsets: &mut Subsets) -> Vec<u8> {
-        let state = State { colour: Some(Colour::BLACK), line: Stroke::new(Colour::BLACK, -1.0) };
+        let state =
+            PostScriptState { colour: Some(Colour::BLACK), line: Stroke::new(Colour::BLACK, -1.0) };
         let mut body = Self { out: Vec::with_capacity(1 << 14), lines: Lines::default(), state };
         body.items(&page.items, subsets);
         body.out
@@ -186,7 +188,7 @@ impl Body {
     }
 
     fn figure(&mut self, figure: &Foreign, place: Transform) {
-        let Content::PostScript(code) = &figure.content else { return };
+        let ForeignContent::PostScript(code) = &figure.content else { return };
         self.out.put("[").matrix(figure.to_unit_square().then(place)).put("]BF\n");
         let size = figure.bounds.size();
         self.out

@@ -2,7 +2,7 @@
 
 use tiny_skia::{FillRule, IntSize, Mask, Paint, Pixmap};
 
-use super::glyphs::{LANE, Stamp};
+use super::glyphs::{GlyphMask, LANE};
 use crate::error::{Error, Result};
 use crate::page::Colour;
 
@@ -63,7 +63,13 @@ impl Canvas {
 
     /// Presses a glyph's mask on, with the glyph's origin at a pixel.
     #[inline]
-    pub fn stamp(&mut self, stamp: &Stamp, (x, y): (i64, i64), rgb: [u8; 3], clip: Option<&Mask>) {
+    pub fn stamp(
+        &mut self,
+        stamp: &GlyphMask,
+        (x, y): (i64, i64),
+        rgb: [u8; 3],
+        clip: Option<&Mask>,
+    ) {
         let (width, height) = self.size();
         let (left, top) = (x + stamp.left, y + stamp.top);
         let (from, to) = (left.max(0), (left + stamp.width as i64).min(width.into()));

@@ -19,7 +19,7 @@ const MOST_BYTES: usize = 4 << 20;
 
 /// How much of each pixel a glyph covers, and where that lies from the glyph's origin.
 #[derive(Clone)]
-pub struct Stamp {
+pub struct GlyphMask {
     pub left: i64,
     pub top: i64,
     pub width: usize,
@@ -30,7 +30,7 @@ pub struct Stamp {
 pub struct Masks {
     /// The number of each face at each size and slant.
     strikes: FxHashMap<(usize, [u32; 4]), u32>,
-    stamps: FxHashMap<(u32, GlyphId, [u8; 2]), Option<Stamp>>,
+    stamps: FxHashMap<(u32, GlyphId, [u8; 2]), Option<GlyphMask>>,
     bytes: usize,
 }
 
@@ -54,7 +54,7 @@ impl Masks {
         map: Transform,
         offset: [u8; 2],
         smooth: bool,
-    ) -> Option<&Stamp> {
+    ) -> Option<&GlyphMask> {
         let stamp = self.stamps.entry((strike, glyph, offset)).or_insert_with(|| {
             let [a, b, c, d] = map.linear();
             let [x, y] = offset.map(|steps| f32::from(steps) / STEPS as f32);
@@ -66,8 +66,8 @@ impl Masks {
     }
 }
 
-fn draw(face: &Face, glyph: GlyphId, map: Transform, smooth: bool) -> Option<Stamp> {
-    let blank = || Some(Stamp { left: 0, top: 0, width: 0, cover: Vec::new() });
+fn draw(face: &Face, glyph: GlyphId, map: Transform, smooth: bool) -> Option<GlyphMask> {
+    let blank = || Some(GlyphMask { left: 0, top: 0, width: 0, cover: Vec::new() });
     let Some(path) = face.outline(glyph).transformed(map).to_skia() else { return blank() };
     let bounds = path.bounds();
     let (left, top) = (bounds.left().floor(), bounds.top().floor());
@@ -92,5 +92,5 @@ fn draw(face: &Face, glyph: GlyphId, map: Transform, smooth: bool) -> Option<Sta
         .chunks_exact(width * rows)
         .flat_map(|band| (0..padded).map(move |x| if x < width { pixel(band, x) } else { 0 }))
         .collect();
-    Some(Stamp { left: left as i64, top: top as i64, width: padded, cover })
+    Some(GlyphMask { left: left as i64, top: top as i64, width: padded, cover })
 }

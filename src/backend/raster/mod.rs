@@ -23,17 +23,17 @@ const MOST_IN_PARALLEL: f64 = 40_000_000.0;
 pub struct Raster {
     files: PageFiles,
     dpi: f32,
-    pool: Pool<Printer>,
+    pool: Pool<RasterWorker>,
 }
 
 impl Raster {
     pub fn new(files: PageFiles, encoding: &Encoding, threads: usize) -> Self {
-        let printer = Printer {
+        let worker = RasterWorker {
             encoding: encoding.clone(),
             glyphs: glyphs::Masks::default(),
             spare: Vec::new(),
         };
-        Self { files, dpi: encoding.dpi, pool: Pool::new(printer, threads) }
+        Self { files, dpi: encoding.dpi, pool: Pool::new(worker, threads) }
     }
 
     fn drain(&mut self) -> Result<()> {
@@ -72,7 +72,7 @@ impl Backend for Raster {
 }
 
 #[derive(Clone)]
-struct Printer {
+struct RasterWorker {
     encoding: Encoding,
     glyphs: glyphs::Masks,
     /// The last page's memory, which is quicker to clear than to get afresh.
@@ -93,7 +93,7 @@ fn is_black(items: &[Item]) -> bool {
     })
 }
 
-impl Worker for Printer {
+impl Worker for RasterWorker {
     type Job = Page;
     type Done = Result<Vec<u8>>;
 

@@ -19,19 +19,19 @@ use crate::page::{Annotation, Colour, Document, Item, Page, Path, Rect, Target, 
 
 pub struct Svg {
     files: PageFiles,
-    pool: Pool<Artist>,
+    pool: Pool<SvgWorker>,
     /// Each page's mark, and its links.
     pages: Vec<(String, Vec<Annotation>)>,
 }
 
 impl Svg {
     pub fn new(files: PageFiles, encoding: &Encoding, threads: usize) -> Self {
-        let artist = Artist {
+        let worker = SvgWorker {
             as_text: encoding.svg_text,
             background: encoding.background.flatten(),
             outlines: text::Outlines::default(),
         };
-        Self { files, pool: Pool::new(artist, threads), pages: Vec::new() }
+        Self { files, pool: Pool::new(worker, threads), pages: Vec::new() }
     }
 
     fn put(&mut self, drawn: Drawn) -> Result<()> {
@@ -154,7 +154,7 @@ fn fingerprint(items: &[Item], hasher: &mut impl Hasher) {
             Item::Text(text) => {
                 (
                     &text.face.program.name,
-                    text.face.cut,
+                    text.face.alteration,
                     text.size.to_bits(),
                     text.transform.0.map(f32::to_bits),
                 )
@@ -175,7 +175,7 @@ fn fingerprint(items: &[Item], hasher: &mut impl Hasher) {
 }
 
 #[derive(Clone)]
-struct Artist {
+struct SvgWorker {
     as_text: bool,
     background: Option<Colour>,
     outlines: text::Outlines,
@@ -190,7 +190,7 @@ struct Drawn {
 
 /// A page that is being drawn.
 struct Drawing<'a> {
-    artist: &'a mut Artist,
+    worker: &'a mut SvgWorker,
     mark: String,
     ids: u64,
     definitions: Vec<u8>,
@@ -198,7 +198,7 @@ struct Drawing<'a> {
     glyphs: text::Defined,
 }
 
-impl Worker for Artist {
+impl Worker for SvgWorker {
     type Job = Page;
     type Done = Drawn;
 
@@ -219,7 +219,7 @@ impl Worker for Artist {
         let ground =
             self.background.map(|colour| Item::filled(Path::rect(Rect::of(page.size)), colour));
         let mut drawing = Drawing {
-            artist: self,
+            worker: self,
             mark,
             ids: 0,
             definitions: Vec::new(),

@@ -49,12 +49,12 @@ fn generic_family(text: &Text) -> &'static str {
 impl Drawing<'_> {
     pub(super) fn line(&mut self, line: &[Item]) {
         // A face that was drawn or altered here cannot be asked for by name.
-        let as_text = self.artist.as_text;
+        let as_text = self.worker.as_text;
         let is_named = |text: &Text| {
             as_text
                 && !(text.face.program.is_drawn()
-                    || text.face.cut.mirrored
-                    || text.face.cut.slanted
+                    || text.face.alteration.mirrored
+                    || text.face.alteration.slanted
                     || text.face.program.is_symbolic())
         };
 
@@ -103,7 +103,7 @@ impl Drawing<'_> {
     }
 
     fn define(&mut self, text: &Text, key: Key) -> Box<[u8]> {
-        let kept = &mut self.artist.outlines.0;
+        let kept = &mut self.worker.outlines.0;
         if kept.len() > MOST_OUTLINES {
             kept.clear();
         }

@@ -1,6 +1,6 @@
 //! Marks that follow text: mom's underlining, and dpost's reverse video.
 
-use crate::interpret::graphics::State;
+use crate::interpret::graphics::GraphicsState;
 use crate::page::{Colour, Item, Path, Rect};
 
 /// Where a run of text lies, in troff's coordinates, and its type size.
@@ -36,7 +36,7 @@ impl Decoration {
     }
 
     /// What goes beneath a run of text.
-    pub fn items(&mut self, span: Span, state: &State) -> Vec<Item> {
+    pub fn items(&mut self, span: Span, state: &GraphicsState) -> Vec<Item> {
         let Span { left, right, baseline, size } = span;
         let joined = self
             .last

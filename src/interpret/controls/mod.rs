@@ -25,7 +25,7 @@ use std::sync::Arc;
 pub use decoration::Span;
 
 use super::context::Context;
-use super::graphics::State;
+use super::graphics::GraphicsState;
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::page::{Entries, Item, Size};
 use crate::text::decode;
@@ -144,7 +144,7 @@ impl Controls {
 
     /// A run of text is about to join `items`.
     #[inline]
-    pub fn decorate(&mut self, span: Span, state: &State, items: &mut Vec<Item>) {
+    pub fn decorate(&mut self, span: Span, state: &GraphicsState, items: &mut Vec<Item>) {
         self.text_link.cover(span);
         if self.decoration.is_on() {
             items.extend(self.decoration.items(span, state));

@@ -2,7 +2,7 @@
 //!
 //! Only keys that are known to be data are passed on, so a document cannot bring in a script.
 
-use super::postscript::Mark;
+use super::postscript::Pdfmark;
 use super::{Context, links};
 use crate::error::{Result, quoted};
 use crate::interpret::navigation::Spot;
@@ -59,7 +59,7 @@ impl Children {
 pub fn obey(
     context: &mut Context<'_>,
     children: &mut Children,
-    Mark { kind, entries }: Mark,
+    Pdfmark { kind, entries }: Pdfmark,
 ) -> Result<()> {
     match kind.as_str() {
         "DOCINFO" => {

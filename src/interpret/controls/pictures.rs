@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Context;
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::page::{Colour, Item, Path, Rect, Size, Stroke, Transform};
-use crate::picture::{self, Picture};
+use crate::picture::{self, LoadedPicture};
 
 /// Pictures are kept for their next use until their files add up to this many bytes.
 const KEPT_BYTES: usize = 8 << 20;
@@ -21,12 +21,12 @@ pub struct Source<'a> {
 /// The pictures that were loaded lately, and the names that led to none.
 #[derive(Default)]
 pub struct Pictures {
-    known: FxHashMap<String, Option<Picture>>,
+    known: FxHashMap<String, Option<LoadedPicture>>,
     bytes: usize,
 }
 
 /// The size of a picture that keeps its shape and fits a width and a height; 0 leaves one free.
-pub fn scaled(picture: Option<&Picture>, width: f32, height: f32) -> Size {
+pub fn scaled(picture: Option<&LoadedPicture>, width: f32, height: f32) -> Size {
     let wanted = Size::new(
         if width > 0.0 { width } else { height.max(72.0) },
         if height > 0.0 { height } else { width.max(72.0) },
@@ -39,7 +39,11 @@ pub fn scaled(picture: Option<&Picture>, width: f32, height: f32) -> Size {
 
 impl Pictures {
     /// The picture, or after a warning, none. Pages that are not selected load nothing.
-    pub fn load(&mut self, context: &Context<'_>, source: Source<'_>) -> Result<Option<Picture>> {
+    pub fn load(
+        &mut self,
+        context: &Context<'_>,
+        source: Source<'_>,
+    ) -> Result<Option<LoadedPicture>> {
         if !context.has_page() {
             return Err(super::needs("a page to be on"));
         }
@@ -96,7 +100,7 @@ impl Pictures {
 }
 
 /// Fills a frame with a picture, or outlines it if there is none, turned clockwise about its middle.
-pub fn place(context: &mut Context<'_>, picture: Option<Picture>, frame: Rect, degrees: f32) {
+pub fn place(context: &mut Context<'_>, picture: Option<LoadedPicture>, frame: Rect, degrees: f32) {
     let turned = Transform::rotate(degrees)
         .about(frame.min.towards(frame.max, 0.5))
         .then(context.pen().state.transform);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::scan::{DEEPEST, Object};
 use crate::interpret::controls::pdfmark::KINDS;
-use crate::interpret::graphics::{Pen, State};
+use crate::interpret::graphics::{GraphicsState, Pen};
 use crate::page::{Entries, Item, Transform, Value};
 
 const MOST_STEPS: usize = 200_000;
@@ -38,7 +38,7 @@ impl Memory {
     }
 }
 
-pub struct Mark {
+pub struct Pdfmark {
     pub kind: String,
     pub entries: Entries,
 }
@@ -52,10 +52,10 @@ pub struct Machine<'a> {
     depth: usize,
     /// Whether `def` is for the whole document.
     pub defining: bool,
-    pub state: State,
-    pub saved: Vec<State>,
+    pub state: GraphicsState,
+    pub saved: Vec<GraphicsState>,
     pub items: Vec<Item>,
-    pub marks: Vec<Mark>,
+    pub pdfmarks: Vec<Pdfmark>,
 }
 
 impl<'a> Machine<'a> {
@@ -70,7 +70,7 @@ impl<'a> Machine<'a> {
             state,
             saved,
             items: Vec::new(),
-            marks: Vec::new(),
+            pdfmarks: Vec::new(),
         }
     }
 
@@ -85,8 +85,10 @@ impl<'a> Machine<'a> {
 
     /// Fails if the piece left operands for a later one, or made a pdfmark that only a distiller knows.
     pub fn stands_alone(&mut self) -> Ran {
-        let is_known = |mark: &Mark| KINDS.contains(&mark.kind.as_str());
-        if std::mem::take(&mut self.memory.operands).is_empty() && self.marks.iter().all(is_known) {
+        let is_known = |mark: &Pdfmark| KINDS.contains(&mark.kind.as_str());
+        if std::mem::take(&mut self.memory.operands).is_empty()
+            && self.pdfmarks.iter().all(is_known)
+        {
             Ok(())
         } else {
             Err(String::new())
@@ -287,7 +289,7 @@ impl<'a> Machine<'a> {
                         *side = Value::Number(side.as_number().unwrap_or(0.0) * factor)
                     });
                 }
-                self.marks.push(Mark { kind, entries });
+                self.pdfmarks.push(Pdfmark { kind, entries });
             }
             _ => self.graphics(name)?,
         }

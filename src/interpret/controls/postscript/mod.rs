@@ -10,7 +10,7 @@ mod scan;
 
 use std::sync::Arc;
 
-pub use machine::Mark;
+pub use machine::Pdfmark;
 use machine::{Machine, Memory};
 use scan::Object;
 
@@ -107,7 +107,7 @@ impl Environment {
         );
         let ran = program.and_then(|program| machine.run(&program));
         ran.ok()
-            .and(machine.marks.pop())
+            .and(machine.pdfmarks.pop())
             .map(|mark| mark.entries)
             .ok_or_else(|| needs("keys and values in PostScript's notation"))
     }
@@ -147,11 +147,11 @@ impl Environment {
             .and_then(|()| if passes { machine.stands_alone() } else { Ok(()) })
         {
             Ok(()) => {
-                let Machine { state, saved, items, marks, .. } = machine;
+                let Machine { state, saved, items, pdfmarks, .. } = machine;
                 let pen = context.pen_mut();
                 (pen.state, pen.saved) = (state, saved);
                 items.into_iter().for_each(|item| context.mark(item));
-                marks
+                pdfmarks
                     .into_iter()
                     .try_for_each(|mark| pdfmark::obey(context, &mut self.children, mark))?;
             }

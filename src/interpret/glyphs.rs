@@ -1,21 +1,22 @@
-//! From a name or a code in a font to a sort: one glyph, ready to be set.
+//! From a name or a code in a font to a glyph of some face, ready to be set.
 
 use std::sync::Arc;
 
 use read_fonts::ps::PredefinedEncoding;
 use rustc_hash::FxHashMap;
 
-use super::fonts::{Fonts, Need};
+use super::fonts::{Fonts, UseSite};
 use super::rules::RuleKind;
 use crate::device::{self, DeviceField, FontField, Form, UNNAMED};
 use crate::error::{Result, quoted};
-use crate::font::{Class, Cut, Program, drawn, names, standard};
+use crate::font::{Alteration, Class, Program, drawn, names, standard};
 use crate::page::{GlyphId, Letters, Path};
 use crate::text::decode;
 
+/// All that setting a glyph needs, found once and then kept.
 #[derive(Clone, Copy)]
-pub struct Sort {
-    /// The number of its face, or [`Sort::NO_FACE`].
+pub struct ResolvedGlyph {
+    /// The number of its face, or [`ResolvedGlyph::NO_FACE`].
     pub face: u32,
     pub shape: GlyphId,
     pub letters: Letters,
@@ -25,7 +26,7 @@ pub struct Sort {
     pub rule: Option<RuleKind>,
 }
 
-impl Sort {
+impl ResolvedGlyph {
     pub const NO_FACE: u32 = u32::MAX;
 
     fn blank(width: i32) -> Self {
@@ -39,14 +40,14 @@ impl Sort {
     }
 }
 
-/// The sorts of one font that have been asked for.
-pub struct Sorts {
-    pub ascii: Box<[Option<Sort>; 128]>,
-    named: FxHashMap<Box<[u8]>, Sort>,
-    coded: FxHashMap<i32, Sort>,
+/// The glyphs of one font that have been asked for.
+pub struct GlyphCache {
+    pub ascii: Box<[Option<ResolvedGlyph>; 128]>,
+    named: FxHashMap<Box<[u8]>, ResolvedGlyph>,
+    coded: FxHashMap<i32, ResolvedGlyph>,
 }
 
-impl Default for Sorts {
+impl Default for GlyphCache {
     fn default() -> Self {
         Self {
             ascii: Box::new([None; 128]),
@@ -56,9 +57,9 @@ impl Default for Sorts {
     }
 }
 
-impl Sorts {
+impl GlyphCache {
     #[inline]
-    pub fn known(&self, name: &[u8]) -> Option<Sort> {
+    pub fn known(&self, name: &[u8]) -> Option<ResolvedGlyph> {
         match name {
             &[byte @ 0..128] => self.ascii[usize::from(byte)],
             _ => self.named.get(name).copied(),
@@ -68,7 +69,7 @@ impl Sorts {
 
 /// What is known of a glyph before it is sought.
 #[derive(Default)]
-struct Wish {
+struct GlyphQuery {
     postscript_name: String,
     /// Its place in the program, for when it has no name there.
     index: Option<u16>,
@@ -84,62 +85,72 @@ struct Wish {
 const LATIN1_ACCENTS: &str = "ı`´ˆ˜¯˘˙¨ ˚¸ ˝˛ˇ";
 
 impl Fonts {
-    /// The sort that `c`, `C` or a letter of `t` names.
-    pub fn sort_named(&mut self, font: usize, name: &[u8], need: Need<'_>) -> Result<Sort> {
-        if let Some(sort) = self.loaded[font].sorts.known(name) {
-            return Ok(sort);
+    /// The glyph that `c`, `C` or a letter of `t` names.
+    pub fn glyph_named(
+        &mut self,
+        font: usize,
+        name: &[u8],
+        site: UseSite<'_>,
+    ) -> Result<ResolvedGlyph> {
+        if let Some(resolved) = self.loaded[font].cache.known(name) {
+            return Ok(resolved);
         }
-        let sort = self.find_named(font, &decode(name), need)?;
-        let sorts = &mut self.loaded[font].sorts;
+        let resolved = self.find_named(font, &decode(name), site)?;
+        let cache = &mut self.loaded[font].cache;
         match name {
-            &[byte @ 0..128] => sorts.ascii[usize::from(byte)] = Some(sort),
+            &[byte @ 0..128] => cache.ascii[usize::from(byte)] = Some(resolved),
             _ => {
-                sorts.named.insert(name.into(), sort);
+                cache.named.insert(name.into(), resolved);
             }
         }
-        Ok(sort)
+        Ok(resolved)
     }
 
-    /// The sort that `N` names.
-    pub fn sort_coded(&mut self, font: usize, code: i32, need: Need<'_>) -> Result<Sort> {
-        if let Some(&sort) = self.loaded[font].sorts.coded.get(&code) {
-            return Ok(sort);
+    /// The glyph that `N` names.
+    pub fn glyph_coded(
+        &mut self,
+        font: usize,
+        code: i32,
+        site: UseSite<'_>,
+    ) -> Result<ResolvedGlyph> {
+        if let Some(&resolved) = self.loaded[font].cache.coded.get(&code) {
+            return Ok(resolved);
         }
-        let wish = match self.loaded[font].table.as_ref().and_then(|table| table.by_code(code)) {
+        let query = match self.loaded[font].table.as_ref().and_then(|table| table.by_code(code)) {
             Some(entry) => self.described(font, entry, None)?,
-            None if !self.dialect.prints_unlisted_codes() => Wish::default(),
+            None if !self.dialect.prints_unlisted_codes() => GlyphQuery::default(),
             None => self.encoded(font, code)?,
         };
-        let sort = self.cast(font, wish, &format!("\\N'{code}'"), need);
-        self.loaded[font].sorts.coded.insert(code, sort);
-        Ok(sort)
+        let resolved = self.search(font, query, &format!("\\N'{code}'"), site);
+        self.loaded[font].cache.coded.insert(code, resolved);
+        Ok(resolved)
     }
 
-    fn find_named(&mut self, font: usize, name: &str, need: Need<'_>) -> Result<Sort> {
+    fn find_named(&mut self, font: usize, name: &str, site: UseSite<'_>) -> Result<ResolvedGlyph> {
         if matches!(name, " " | "\u{A0}" | "\\|" | "\\^" | "\\&" | "space") {
-            return Ok(Sort::blank(0));
+            return Ok(ResolvedGlyph::blank(0));
         }
         let (mut home, mut entry) = (font, self.entry(font, name));
         if entry.is_none() && self.dialect.leaves_special_fonts_to_driver() {
-            for position in self.search_order(need)? {
-                let other = self.at(position, need)?;
+            for position in self.search_order(site)? {
+                let other = self.at(position, site)?;
                 if let Some(found) = self.entry(other, name) {
                     (home, entry) = (other, Some(found));
                     break;
                 }
             }
         }
-        let mut wish = match entry {
+        let mut query = match entry {
             Some(entry) => self.described(home, entry, Some(name))?,
             None => self.undescribed(font, name),
         };
         if self.dialect.has_built_in_characters() {
             let width =
-                wish.width.map(|width| (f64::from(width) * self.loaded[home].em * 1000.0) as f32);
+                query.width.map(|width| (f64::from(width) * self.loaded[home].em * 1000.0) as f32);
             if let Some(kind) = RuleKind::named(name) {
-                return Ok(Sort { rule: Some(kind), ..Sort::blank(0) });
+                return Ok(ResolvedGlyph { rule: Some(kind), ..ResolvedGlyph::blank(0) });
             } else if let Some(piece) = drawn::piece(name, width) {
-                return Ok(self.cast_drawn(home, piece, &wish));
+                return Ok(self.resolve_drawn(home, piece, &query));
             }
             // Where no table says so, or Plan 9's speaks of Lucida, mathematics still comes from Symbol.
             let is_signed = |c: &char| match *c {
@@ -151,30 +162,31 @@ impl Fonts {
                 }
                 _ => *c >= '\u{2100}',
             };
-            let c = wish.shows.as_deref().and_then(names::only_char).filter(is_signed);
+            let c = query.shows.as_deref().and_then(names::only_char).filter(is_signed);
             let is_standard = standard::named(&self.loaded[home].usage.wanted).is_some();
             if let Some(c) = c.filter(|_| {
-                is_standard && (entry.is_none() || wish.foreign_width) && !name.starts_with("PS")
+                is_standard && (entry.is_none() || query.foreign_width) && !name.starts_with("PS")
             }) {
                 let symbol = self.catalogue.base("Symbol");
                 if let Some(index) = symbol.by_char(c) {
-                    let cut = Cut { fitted: wish.foreign_width, ..Cut::default() };
-                    return Ok(self.cast_from(home, (&symbol, cut), index, &wish));
+                    let alteration =
+                        Alteration { fitted: query.foreign_width, ..Alteration::default() };
+                    return Ok(self.resolve_in(home, (&symbol, alteration), index, &query));
                 }
             }
         }
         // A manual page's `\-` must paste into a shell.
         if name == "\\-" {
-            wish.copies_as = Some("-".to_owned());
+            query.copies_as = Some("-".to_owned());
         }
-        Ok(self.cast(home, wish, name, need))
+        Ok(self.search(home, query, name, site))
     }
 
     /// The special fonts, then the one at position 1.
-    fn search_order(&mut self, need: Need<'_>) -> Result<Vec<i32>> {
+    fn search_order(&mut self, site: UseSite<'_>) -> Result<Vec<i32>> {
         let mut order = Vec::new();
         for position in self.mounts.keys().copied().collect::<Vec<_>>() {
-            let font = self.at(position, need)?;
+            let font = self.at(position, site)?;
             if self.loaded[font].table.as_ref().is_some_and(|table| table.is_special()) {
                 order.push(position);
             }
@@ -203,7 +215,7 @@ impl Fonts {
         })
     }
 
-    fn undescribed(&self, font: usize, name: &str) -> Wish {
+    fn undescribed(&self, font: usize, name: &str) -> GlyphQuery {
         let postscript_name = self.dialect.postscript_name(name);
         let index = self.dialect.glyph_ordinal(name);
         let meaning =
@@ -216,17 +228,17 @@ impl Fonts {
             .find(|pair| has_accents && pair.0 == name)
             .map(|pair| pair.1.to_owned());
         let (shows, copies_as) = (accent.or_else(|| meaning.clone()), meaning);
-        Wish {
+        GlyphQuery {
             postscript_name: postscript_name.unwrap_or_default().to_owned(),
             index,
             shows,
             copies_as,
-            ..Wish::default()
+            ..GlyphQuery::default()
         }
     }
 
-    fn described(&mut self, font: usize, entry: usize, name: Option<&str>) -> Result<Wish> {
-        let Some(table) = self.loaded[font].table.clone() else { return Ok(Wish::default()) };
+    fn described(&mut self, font: usize, entry: usize, name: Option<&str>) -> Result<GlyphQuery> {
+        let Some(table) = self.loaded[font].table.clone() else { return Ok(GlyphQuery::default()) };
         let (first_name, glyph) = table.glyph(entry);
         let name = name.unwrap_or(first_name);
         let meaning = self
@@ -234,12 +246,12 @@ impl Fonts {
             .meaning(name)
             .filter(|_| name != UNNAMED)
             .or_else(|| names::from_values(glyph.unicode));
-        let mut wish = match table.form() {
+        let mut query = match table.form() {
             // The codes of a phototypesetter's fonts mean nothing to any font program.
             Form::Classic
                 if table.string(FontField::PostScriptName).is_empty() && meaning.is_some() =>
             {
-                Wish::default()
+                GlyphQuery::default()
             }
             // Only their codes say whether `^` and `~` are accents, as eqn needs.
             Form::Classic if ["^", "~"].contains(&name) => self.encoded(font, glyph.code)?,
@@ -247,7 +259,7 @@ impl Fonts {
                 if meaning.is_some()
                     && (glyph.code < 32 || !self.loaded[font].program.is_symbolic()) =>
             {
-                Wish::default()
+                GlyphQuery::default()
             }
             _ if glyph.postscript_name.is_empty() => self.encoded(font, glyph.code)?,
             form => {
@@ -258,24 +270,24 @@ impl Fonts {
                 let index =
                     if form == Form::Neatroff { u16::try_from(entry).ok() } else { numbered };
                 let postscript_name = glyph.postscript_name.to_owned();
-                Wish {
+                GlyphQuery {
                     shows: names::from_postscript(&postscript_name),
                     postscript_name,
                     index,
-                    ..Wish::default()
+                    ..GlyphQuery::default()
                 }
             }
         };
-        wish.shows = wish.shows.or_else(|| meaning.clone());
-        wish.copies_as = meaning;
-        wish.width = Some(glyph.metrics[0]);
+        query.shows = query.shows.or_else(|| meaning.clone());
+        query.copies_as = meaning;
+        query.width = Some(glyph.metrics[0]);
         // Plan 9 measured everything past Latin-1 in Lucida Sans.
-        wish.foreign_width = table.form() == Form::Classic && glyph.code > 255;
-        Ok(wish)
+        query.foreign_width = table.form() == Form::Classic && glyph.code > 255;
+        Ok(query)
     }
 
     /// The glyph at a code, by whichever encoding the font has.
-    fn encoded(&mut self, font: usize, code: i32) -> Result<Wish> {
+    fn encoded(&mut self, font: usize, code: i32) -> Result<GlyphQuery> {
         let latin1 =
             self.device_number(DeviceField::Latin1, self.dialect.assumes_latin1().into())? != 0;
         let file = self.loaded[font]
@@ -290,7 +302,8 @@ impl Fonts {
                 pairs.find(|pair| pair.1.trim().parse() == Ok(code)).map(|pair| pair.0.to_owned())
             });
         let font = &self.loaded[font];
-        let character = |c: Option<char>| Wish { shows: c.map(String::from), ..Wish::default() };
+        let character =
+            |c: Option<char>| GlyphQuery { shows: c.map(String::from), ..GlyphQuery::default() };
         let postscript_name = match (listed, u8::try_from(code)) {
             (Some(name), _) => name,
             (None, Err(_)) => {
@@ -321,71 +334,80 @@ impl Fonts {
                 own.map_or(PredefinedEncoding::Standard.name(byte), |entry| entry.0).to_owned()
             }
         };
-        Ok(Wish {
+        Ok(GlyphQuery {
             shows: names::from_postscript(&postscript_name),
             postscript_name,
-            ..Wish::default()
+            ..GlyphQuery::default()
         })
     }
 
     /// Finds the glyph: in the font's own program, then in any other, before giving up.
-    fn cast(&mut self, font: usize, mut wish: Wish, name: &str, need: Need<'_>) -> Sort {
-        self.begin_using(font, need);
+    fn search(
+        &mut self,
+        font: usize,
+        mut query: GlyphQuery,
+        name: &str,
+        site: UseSite<'_>,
+    ) -> ResolvedGlyph {
+        self.begin_using(font, site);
         let own = &self.loaded[font];
-        let (program, cut, style) = (own.program.clone(), own.cut, own.style);
-        let c = wish.shows.as_deref().and_then(names::one_glyph);
+        let (program, alteration, style) = (own.program.clone(), own.alteration, own.style);
+        let c = query.shows.as_deref().and_then(names::one_glyph);
         if c.is_some_and(char::is_whitespace) {
-            return Sort::blank(wish.width.unwrap_or(0));
+            return ResolvedGlyph::blank(query.width.unwrap_or(0));
         }
-        let by_place = wish
+        let by_place = query
             .index
             .filter(|&index| !own.usage.substituted && u32::from(index) < program.glyph_count());
         // dpost draws these itself, to sizes that its tables know.
         let is_shape =
             self.dialect.has_built_in_characters() && c.is_some_and(|c| "■□○◦".contains(c));
         let found = program
-            .by_name(&wish.postscript_name)
+            .by_name(&query.postscript_name)
             .or(by_place)
             .or_else(|| program.by_char(c?))
             .filter(|_| !is_shape);
         if let Some(index) = found {
-            wish.shows = wish.shows.or_else(|| {
+            query.shows = query.shows.or_else(|| {
                 program
                     .names()
                     .iter()
                     .find(|entry| *entry.1 == index)
                     .and_then(|entry| names::from_postscript(entry.0))
             });
-            return self.cast_from(
+            return self.resolve_in(
                 font,
-                (&program, Cut { fitted: cut.fitted || wish.foreign_width, ..cut }),
+                (
+                    &program,
+                    Alteration { fitted: alteration.fitted || query.foreign_width, ..alteration },
+                ),
                 index,
-                &wish,
+                &query,
             );
         }
-        let fitted = Cut { fitted: wish.width.is_some(), ..Cut::default() };
+        let fitted = Alteration { fitted: query.width.is_some(), ..Alteration::default() };
         if let Some(c) = c {
             if let Some(glyph) = drawn::stand_in(c, &program) {
-                return self.cast_drawn(font, glyph, &wish);
+                return self.resolve_drawn(font, glyph, &query);
             }
             for base in [standard::nearest(style), "Symbol", "ZapfDingbats"] {
                 let other = self.catalogue.base(base);
                 // A hand that points left is one that points right, turned over.
                 if let Some(index) = other.by_char(if c == '☜' { '☞' } else { c }) {
-                    return self.cast_from(
+                    return self.resolve_in(
                         font,
-                        (&other, Cut { mirrored: c == '☜', ..fitted }),
+                        (&other, Alteration { mirrored: c == '☜', ..fitted }),
                         index,
-                        &wish,
+                        &query,
                     );
                 }
             }
             if let Some((other, index)) = self.catalogue.covering(c, style) {
-                return self.cast_from(font, (&other, fitted), index, &wish);
+                return self.resolve_in(font, (&other, fitted), index, &query);
             }
         }
         if let Some((text, last)) =
-            wish.shows.as_deref().and_then(|text| Some((text, text.chars().nth(1)?)))
+            query.shows.as_deref().and_then(|text| Some((text, text.chars().nth(1)?)))
         {
             let other = || {
                 self.catalogue
@@ -393,50 +415,55 @@ impl Fonts {
                     .and_then(|(other, _)| drawn::spelled(text, &other))
             };
             if let Some(glyph) = drawn::spelled(text, &program).or_else(other) {
-                return self.cast_drawn(font, glyph, &wish);
+                return self.resolve_drawn(font, glyph, &query);
             }
         }
-        let advice = if wish.shows.is_some() {
+        let advice = if query.shows.is_some() {
             "no font has it; install one that does"
         } else {
             "the name means nothing there"
         };
         self.warn(
-            need,
+            site,
             format!(
                 "the glyph {} of the font {} is left blank: {advice}",
                 quoted(name),
                 quoted(&self.loaded[font].usage.name)
             ),
         );
-        Sort::blank(wish.width.unwrap_or(0))
+        ResolvedGlyph::blank(query.width.unwrap_or(0))
     }
 
-    fn cast_drawn(&mut self, font: usize, (outline, width): (Path, f32), wish: &Wish) -> Sort {
-        let program = self.catalogue.drawn.clone();
-        let index = program.add(outline, width).unwrap_or(0);
-        self.cast_from(font, (&program, Cut::default()), index, wish)
-    }
-
-    fn cast_from(
+    fn resolve_drawn(
         &mut self,
         font: usize,
-        (program, cut): (&Arc<Program>, Cut),
+        (outline, width): (Path, f32),
+        query: &GlyphQuery,
+    ) -> ResolvedGlyph {
+        let program = self.catalogue.drawn.clone();
+        let index = program.add(outline, width).unwrap_or(0);
+        self.resolve_in(font, (&program, Alteration::default()), index, query)
+    }
+
+    fn resolve_in(
+        &mut self,
+        font: usize,
+        (program, alteration): (&Arc<Program>, Alteration),
         index: u16,
-        wish: &Wish,
-    ) -> Sort {
+        query: &GlyphQuery,
+    ) -> ResolvedGlyph {
         let em = self.loaded[font].em;
-        let thousandths = wish.width.map_or_else(
+        let thousandths = query.width.map_or_else(
             || f64::from(program.width(index)),
             |width| f64::from(width) * em * 1000.0,
         );
         let text =
-            wish.copies_as.as_ref().or(wish.shows.as_ref()).map(|text| names::searchable(text));
-        Sort {
-            face: self.face(program, cut),
+            query.copies_as.as_ref().or(query.shows.as_ref()).map(|text| names::searchable(text));
+        ResolvedGlyph {
+            face: self.face(program, alteration),
             shape: GlyphId { index, width: thousandths.round() as i16 },
             letters: Letters::new(&text.unwrap_or_default()),
-            width: wish.width.unwrap_or((thousandths / 1000.0 / em).round() as i32),
+            width: query.width.unwrap_or((thousandths / 1000.0 / em).round() as i32),
             rule: None,
         }
     }
