@@ -16,7 +16,7 @@ enum MethodName {
     Tex,
     /// The best breaks for the whole document
     Optimal,
-    /// Show the galley
+    /// Leave troff's pages, or its galley, as they are
     Off,
 }
 
@@ -24,7 +24,7 @@ enum MethodName {
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Page makeup")]
 pub struct MakeupArgs {
-    /// How to choose the page breaks of a -mpm document [default: pm]
+    /// Choose the page breaks, whatever the macro package [default: troff's own; pm for -mpm]
     #[arg(long, value_name = "METHOD")]
     makeup: Option<MethodName>,
     /// Let facing pages run a line long or short together (implies --makeup optimal)
@@ -75,6 +75,8 @@ impl MakeupArgs {
             MethodName::Optimal => Method::Optimal,
             MethodName::Off => Method::Off,
         };
+        options.steer =
+            self.makeup.is_some() || options.method != Method::Pm || self.freeze.is_some();
         (options.spreads, options.variants, options.trace) =
             (self.spreads, self.variants, self.trace);
         (options.min_full, options.left_share) = (self.min_full, self.left_share);
@@ -137,7 +139,7 @@ impl MakeupArgs {
         outcome.messages.iter().try_for_each(|message| writeln!(log, "{message}"))?;
         if outcome.pages == 0 && (self.freeze.is_some() || !self.report.is_empty()) {
             return Err(usage(
-                "--freeze and --report need a galley; format the document with -mpm",
+                "--freeze and --report need the document's source, or a -mpm galley; run: tympan groff --report FILE ...",
             ));
         }
         if let Some((path, freeze)) = self.freeze.as_ref().zip(outcome.freeze.as_ref()) {

@@ -13,6 +13,7 @@ mod overlay;
 mod pass;
 mod pictures;
 mod source;
+mod steering;
 mod stream;
 mod troff;
 mod wrapper;
@@ -27,6 +28,7 @@ use crate::options::Options;
 use facts::Facts;
 use galley::Galley;
 use pass::{Pass, Run};
+use steering::Steering;
 use troff::Troff;
 
 /// How often troff is run again for new facts. A pass can uncover more only through conditions
@@ -44,14 +46,22 @@ impl Formatter<'_> {
     /// Runs troff until a pass teaches nothing new, and returns that pass.
     fn format(&mut self) -> Result<Run> {
         let mut galley = self.troff.loads("pm").then(|| Galley::new(&self.options.makeup));
+        let mut steering = Steering::new(&self.options.makeup).filter(|_| galley.is_none());
         let mut reruns = 0;
         loop {
             self.facts.publish(&self.troff, self.options)?;
             let pass = galley.as_ref().map_or_else(Pass::default, Galley::pass);
+            let pass = steering.as_ref().map_or(pass, Steering::pass);
             let mut run = self.troff.run(&pass)?;
             if self.facts.learn(&run) && reruns < MOST_RERUNS {
                 reruns += 1;
                 continue;
+            }
+            if let Some(steering) = &mut steering {
+                match steering.learn(run, &self.troff)? {
+                    Some(run) => return Ok(run),
+                    None => continue,
+                }
             }
             // If troff failed, its own messages say why, and its output is not worth making up.
             let Some(galley) = galley.as_mut().filter(|_| run.status.success()) else {

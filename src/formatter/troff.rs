@@ -65,6 +65,10 @@ impl Troff {
         self.arguments.values('m').any(|named| named == package)
     }
 
+    pub fn has_option(&self, letter: char) -> bool {
+        self.arguments.options().any(|option| option.0 == letter)
+    }
+
     /// Gives every later pass these requests, which tympan.tmac reads before anything else.
     pub fn tell(&self, facts: &str) -> Result<()> {
         Ok(fs::write(self.folder.join("tympan-facts.tmac"), self.channel.macros() + facts)?)

@@ -25,6 +25,7 @@ mod freeze;
 mod galley;
 mod glue;
 mod greedy;
+pub(crate) mod marked;
 mod optimal;
 mod options;
 mod output;
@@ -53,6 +54,7 @@ pub use crate::formatter::typeset;
 use crate::error::{Error, Place, Result, Warnings};
 use crate::reader::{Command, Input, Sink, read};
 use galley::Builder;
+use marked::{Marked, NOTICE};
 use probe::{Probe, Verdict};
 use run::{Destination, Run};
 
@@ -60,7 +62,7 @@ use run::{Destination, Run};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// How many pages were made up; 0 if no input was a galley.
+    /// How many pages were made up or judged; 0 if no input was a galley or had marks.
     pub pages: usize,
     /// The galley's `TM` messages, in the order of the pages.
     pub messages: Vec<Message>,
@@ -108,6 +110,8 @@ enum Mode {
     },
     Probe(Box<Probe>),
     Galley(Box<Run>),
+    /// The pages are troff's, and the formatter has said that they are to be levelled or judged.
+    Marked(Box<Marked>),
     /// A galley's trailer has gone out, and what is left of it is dropped.
     Done,
 }
@@ -159,7 +163,20 @@ impl<S: Sink> Makeup<S> {
             self.end_run()?;
             self.mode = Mode::Probe(Box::new(Probe::new(line)));
         }
+        if let Command::Control(control) = command
+            && let Some(notice) = control.strip_prefix(NOTICE.as_bytes())
+        {
+            self.decide()?;
+            if let Mode::Pass { .. } = self.mode {
+                self.mode = Mode::Marked(Box::new(Marked::new(line)));
+            }
+            if let Mode::Marked(marked) = &mut self.mode {
+                marked.notice(notice, &self.warnings, &mut self.outcome);
+            }
+            return Ok(());
+        }
         match &mut self.mode {
+            Mode::Marked(marked) => marked.command(command, line),
             Mode::Pass { made_up } => {
                 if let Command::Control(control) = command
                     && !*made_up
@@ -241,6 +258,11 @@ impl<S: Sink> Makeup<S> {
 
     fn end_run(&mut self) -> Result<()> {
         self.decide()?;
+        if let Mode::Marked(marked) = &mut self.mode {
+            let marked = std::mem::take(marked);
+            self.mode = Mode::Pass { made_up: true };
+            return marked.finish(&mut self.sink, &self.options, &self.warnings, &mut self.outcome);
+        }
         if !matches!(self.mode, Mode::Galley(_)) {
             return Ok(());
         }

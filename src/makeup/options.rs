@@ -23,6 +23,9 @@ pub enum Method {
 pub struct Options {
     /// How the breaks are chosen.
     pub method: Method,
+    /// Whether the formatter is to steer troff to those breaks when the document's macro package
+    /// makes its own pages. A galley is made up in any case.
+    pub steer: bool,
     /// Whether [`Method::Optimal`] may run facing pages a line long or short.
     pub spreads: bool,
     /// Whether [`typeset`](super::typeset) asks troff for other settings of each paragraph.

@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Options;
-use super::galley::{Builder, Row, Tag};
+use super::galley::{Builder, Row, Tag, VBox};
 use super::glue::{Len, badness};
 use super::slug::{Fingerprint, SlugWriter, narrow};
+use super::{Options, Weights};
 use crate::error::{Result, Warnings};
 use crate::reader::{Command, Input, Sink, read};
 
@@ -22,7 +22,7 @@ const LEAST_COST: Len = 1000;
 const STUB: Len = 8;
 
 /// One setting of a paragraph.
-struct Paragraph {
+pub struct Paragraph {
     rows: Vec<Row>,
     text: Fingerprint,
     /// The word spaces of each line: the usual width, and how many there are.
@@ -30,10 +30,10 @@ struct Paragraph {
 }
 
 impl Paragraph {
-    fn new(rows: Vec<Row>) -> Self {
+    pub fn new(rows: Vec<Row>) -> Self {
         let mut text = Fingerprint::EMPTY;
         rows.iter().for_each(|row| row.add_text(&mut text));
-        Self { spaces: rows.iter().map(word_space).collect(), rows, text }
+        Self { spaces: rows.iter().map(|row| word_space(&row.vbox)).collect(), rows, text }
     }
 
     fn widest(&self) -> Len {
@@ -57,11 +57,44 @@ impl Paragraph {
     }
 }
 
+/// What a document's variants are held to.
+pub struct Standard {
+    /// The normal word space, and the widest that a variant may bring in.
+    normal: Len,
+    bound: Len,
+}
+
+impl Standard {
+    pub fn of<'a>(own: impl Iterator<Item = &'a Paragraph>, weights: &Weights) -> Option<Self> {
+        // The last line of a paragraph is not adjusted, and so shows the normal space.
+        let last_lines = own.filter_map(|own| own.spaces.last()).filter(|space| space.1 > 0);
+        let mut widths: Vec<Len> = last_lines.map(|space| space.0).collect();
+        widths.sort_unstable();
+        let normal = *widths.get(widths.len() / 2).filter(|&&normal| normal > 0)?;
+        Some(Self { normal, bound: normal * Len::from(weights.variant_space) / 100 })
+    }
+
+    /// The word spaces that are worth trying, in twelfths.
+    pub fn spaces(&self) -> Vec<Len> {
+        SPACES.into_iter().filter(|&space| self.normal * space <= self.bound * 12).collect()
+    }
+
+    /// The cost of another setting of a paragraph, if it is a variant.
+    pub fn cost(&self, own: &Paragraph, other: &Paragraph) -> Option<Len> {
+        let is_variant = other.text == own.text
+            && other.rows.len().abs_diff(own.rows.len()) == 1
+            && other.widest() <= self.bound.max(own.widest())
+            && !other.ends_in_stub();
+        let worse = other.badness(self.normal) - own.badness(self.normal);
+        is_variant.then(|| LEAST_COST + 10 * worse.clamp(0, 1_000_000))
+    }
+}
+
 /// The median word space of a line, and the number of them. Spaces after a sentence are wider,
 /// and those before a change of font are not measured.
-fn word_space(row: &Row) -> (Len, usize) {
+pub fn word_space(vbox: &VBox) -> (Len, usize) {
     let (mut widths, mut count, mut spaced) = (Vec::new(), 0, false);
-    for slug in &row.vbox.slugs {
+    for slug in &vbox.slugs {
         slug.recording.scan(|command| {
             match command {
                 Command::WordSpace => count += 1,
@@ -159,34 +192,15 @@ impl Variants {
         options: &Options,
     ) -> Result<Self> {
         let own: FxHashMap<_, _> = paragraphs(galley, options)?.into_iter().collect();
-        // The last line of a paragraph is not adjusted, and so shows the normal space.
-        let mut last_lines: Vec<Len> = own
-            .values()
-            .filter_map(|own| own.spaces.last())
-            .filter(|space| space.1 > 0)
-            .map(|space| space.0)
-            .collect();
-        last_lines.sort_unstable();
-        let Some(&normal) = last_lines.get(last_lines.len() / 2).filter(|&&normal| normal > 0)
-        else {
-            return Ok(Self::default());
-        };
-        let bound = normal * Len::from(options.weights.variant_space) / 100;
         let mut variants = Self::default();
-        let spaces: Vec<Len> =
-            SPACES.into_iter().filter(|&space| normal * space <= bound * 12).collect();
-        for trial in set_with(&spaces)? {
+        let Some(standard) = Standard::of(own.values(), &options.weights) else {
+            return Ok(variants);
+        };
+        for trial in set_with(&standard.spaces())? {
             for (key, other) in paragraphs(trial, options)? {
-                let Some(own) = own.get(&key) else { continue };
-                if other.text != own.text
-                    || other.rows.len().abs_diff(own.rows.len()) != 1
-                    || other.widest() > bound.max(own.widest())
-                    || other.ends_in_stub()
-                {
+                let Some(cost) = own.get(&key).and_then(|own| standard.cost(own, &other)) else {
                     continue;
-                }
-                let cost = LEAST_COST
-                    + 10 * (other.badness(normal) - own.badness(normal)).clamp(0, 1_000_000);
+                };
                 let known = variants.0.entry(key).or_default();
                 match known.iter_mut().find(|(_, rival)| rival.rows.len() == other.rows.len()) {
                     Some(rival) if rival.0 <= cost => {}

@@ -13,5 +13,6 @@ mod language;
 mod layers;
 mod pictures;
 mod reading;
+mod steering;
 mod support;
 mod trust;

@@ -13,6 +13,8 @@ pub fn control(context: &mut Context<'_>, word: &str, rest: &str) -> Result<bool
                 return Err(needs("the name of an earlier page"));
             }
         }
+        // Only page makeup reads these.
+        "mark" => {}
         "heading" => {
             let (level, title) = first_word(rest);
             heading(context, numbers::<1>([level])?[0] as i32, &strings::plain(title));

@@ -56,6 +56,10 @@ fn print_between(galley: &Galley, from: Cursor, to: Cursor) -> u64 {
     for (at, list) in galley.lists.iter().enumerate() {
         for (nth, row) in list.slice(from[at]..to[at]).iter().enumerate() {
             row.add_text(&mut print);
+            if layout.steered {
+                print.add(&[row.vbox.doubted.into(), (nth > 0 && row.eject).into()]);
+                continue;
+            }
             let (gap, forced) =
                 if nth == 0 { (0, false) } else { (row.gap.height(), row.penalty == FORCED) };
             let around =

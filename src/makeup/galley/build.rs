@@ -67,21 +67,12 @@ pub struct Builder {
 
 impl Builder {
     pub fn new(file: &Arc<str>, per_inch: Len, options: &Options, warnings: &Warnings) -> Self {
+        let usual = Layout::new(per_inch);
         let layout = Layout {
-            per_inch,
-            top: per_inch,
-            bottom: 10 * per_inch,
-            paper: None,
-            min_full: options.min_full.unwrap_or(90).into(),
+            min_full: options.min_full.map_or(usual.min_full, Len::from),
             left_share: options.left_share.map(Len::from),
             warn_short: options.warn_short,
-            columns: 1,
-            offset: 0,
-            band: 0,
-            top_skip: 0,
-            max_depth: 0,
-            line: 0,
-            classes: Default::default(),
+            ..usual
         };
         Self {
             galley: Galley { lists: Default::default(), layout: Arc::new(layout) },

@@ -77,6 +77,8 @@ pub struct VBox {
     pub flat: bool,
     /// Whether it has any drawing.
     pub drawn: bool,
+    /// Whether troff has refused to end a page as it was told to here.
+    pub doubted: bool,
 }
 
 impl VBox {
@@ -107,9 +109,31 @@ pub struct Layout {
     /// The line space of the text, by which a spread runs long or short; 0 until it is known.
     pub line: Len,
     pub classes: [Class; CLASSES],
+    /// Whether troff makes the pages, so that some spaces between the rows are only guessed.
+    pub steered: bool,
 }
 
 impl Layout {
+    pub fn new(per_inch: Len) -> Self {
+        Self {
+            per_inch,
+            top: per_inch,
+            bottom: 10 * per_inch,
+            paper: None,
+            min_full: 90,
+            left_share: None,
+            warn_short: false,
+            columns: 1,
+            offset: 0,
+            band: 0,
+            top_skip: 0,
+            max_depth: 0,
+            line: 0,
+            classes: Default::default(),
+            steered: false,
+        }
+    }
+
     pub fn height(&self) -> Len {
         (self.bottom - self.top).max(1)
     }
@@ -260,6 +284,10 @@ pub struct List {
 impl List {
     pub fn end(&self) -> usize {
         self.dropped + self.rows.len()
+    }
+
+    pub fn push(&mut self, row: Row) {
+        self.rows.push(row);
     }
 
     pub fn get(&self, index: usize) -> Option<&Row> {

@@ -83,6 +83,8 @@ pub struct Active {
     spanned: bool,
     /// Whether no legal break has come since.
     untried: bool,
+    /// How many figures must be out when it ends.
+    owed: u32,
     pub path: Path,
 }
 
@@ -201,7 +203,8 @@ impl Search<'_, '_> {
             }
             last += 1;
         }
-        for figure in first.max(if text.is_some() { self.needed } else { 0 })..=last {
+        let needed = if text.is_some() { self.needed } else { 0 };
+        for figure in first.max(needed).max(active.owed as usize)..=last {
             let mut total = base + self.figures.total(first, figure);
             let mut notes = self.notes.take(note, self.due, room - total.least());
             if text.is_none() && notes.to == note {
@@ -217,13 +220,15 @@ impl Search<'_, '_> {
             let waiting = figure < self.allowed || notes.to < self.due;
             let ragged = here.ragged && (text.is_some() || here.eject || here.last)
                 || here.flush && (waiting || text.is_none());
-            if text.is_none() && notes.to == note {
+            // A package sets its floats at the top, and cannot spread them over the page.
+            if text.is_none() && notes.to == note && !here.layout.steered {
                 total.stretch += room / FIGURES_ALONE;
             }
             let badness = Total { fils: total.fils + Len::from(ragged), ..total }.badness(room);
             let lacking = room - total.height;
-            let mut faults =
-                i64::from(notes.late) + i64::from(text.is_some() && base.height < here.least);
+            // A package that makes its own pages sets a note at once, whatever the plan says.
+            let late = i64::from(notes.late) * if here.layout.steered { OVERFULL } else { 1 };
+            let mut faults = late + i64::from(text.is_some() && base.height < here.least);
             let mut willing = 0;
             match badness {
                 Some(badness) if badness <= self.weights.tolerance.into() => {}
@@ -346,7 +351,7 @@ impl Search<'_, '_> {
             let start = self.total + here.discarded;
             if !state.new_page {
                 self.start_column(
-                    Active { start, state, spanned: false, untried: true, path },
+                    Active { start, state, spanned: false, untried: true, owed: 0, path },
                     here,
                 );
                 continue;
@@ -359,7 +364,10 @@ impl Search<'_, '_> {
             for spread in spreads {
                 let room = here.layout.height() + Len::from(spread) * here.layout.line();
                 let state = BreakState { room, spread: Some(spread), ..state };
-                self.start_page(Active { start, state, spanned: false, untried: true, path }, here);
+                self.start_page(
+                    Active { start, state, spanned: false, untried: true, owed: 0, path },
+                    here,
+                );
             }
         }
     }
@@ -386,9 +394,15 @@ impl Search<'_, '_> {
         }
     }
 
-    fn start_column(&mut self, active: Active, here: &Break<'_>) {
+    fn start_column(&mut self, mut active: Active, here: &Break<'_>) {
         let BreakState { figure, note, room, new_page, .. } = active.state;
         let (figure, note) = (figure as usize, note as usize);
+        if here.layout.steered {
+            // A package that makes its own pages opens each with all the waiting floats that fit.
+            let fits = |&end: &usize| self.figures.total(figure, end).height < room;
+            let waiting = figure + 1..=self.figures.earliest.min(self.allowed);
+            active.owed = waiting.take_while(fits).last().unwrap_or(0) as u32;
+        }
         if figure < self.allowed || note < self.due {
             self.end_column(&active, None, here);
         }

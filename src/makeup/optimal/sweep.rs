@@ -96,6 +96,10 @@ impl<'g> Sweep<'_, '_, 'g> {
     ) -> Break<'g> {
         let row = &rows[at];
         let next = (at + 1..rows.len()).find(|&next| penalty(next) < TIED).unwrap_or(rows.len());
+        // Where notes cannot wait, text does not fit unless those that it cites do.
+        let (notes, due) = (self.search.notes, self.search.due);
+        let cited = if row.layout.steered { notes.due(rows[next - 1].serial) } else { due };
+        let cited = if cited > due { notes.total(due, cited).height } else { 0 };
         let inside = at > 0 && !row.opens && row.may_break();
         Break {
             at: (place.0 as u32, place.1 as u32),
@@ -105,7 +109,7 @@ impl<'g> Sweep<'_, '_, 'g> {
             flush: row.flush,
             last: false,
             discarded: Total::from(row.gap) - Total::rigid(natural(row.head())),
-            reach: rows[at..next].iter().map(|row| row.total().height).sum(),
+            reach: cited + rows[at..next].iter().map(|row| row.total().height).sum::<Len>(),
             least: if inside { natural(&rows[at.saturating_sub(row.least)..at]) } else { 0 },
             layout: &row.layout,
         }

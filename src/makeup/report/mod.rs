@@ -44,6 +44,14 @@ pub struct PageReport {
     sketch: picture::Sketch,
 }
 
+impl PageReport {
+    /// Takes in a column that was surveyed as a page of its own.
+    pub(super) fn add_column(&mut self, column: Self) {
+        self.columns.extend(column.columns);
+        self.sketch.add(column.sketch);
+    }
+}
+
 /// One column, before it was stretched.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -56,6 +64,9 @@ pub struct ColumnReport {
     pub widow: bool,
     /// Whether it ends with the first line of a longer paragraph.
     pub orphan: bool,
+    /// Whether it ends with a heading, a tag or a table's start, or just before a table's end.
+    /// Only marks tell this; a galley forbids such breaks.
+    pub stranded: bool,
     /// The source of what comes next, which is what did not fit.
     pub next: Option<Place>,
 }
@@ -169,6 +180,7 @@ impl Survey {
                 badness,
                 widow: texts().any(|rows| rows.first().is_some_and(|row| row.closes && !row.opens)),
                 orphan: texts().any(|rows| rows.last().is_some_and(|row| row.opens && !row.closes)),
+                stranded: false,
                 next: galley.stream().get(all[end - 1].to[STREAM]).map(|row| row.source.clone()),
             }
         });

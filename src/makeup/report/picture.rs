@@ -32,6 +32,14 @@ pub struct Sketch {
 }
 
 impl Sketch {
+    pub fn add(&mut self, other: Self) {
+        self.size.0 = self.size.0.max(
+            other.size.0 - other.marks.first().map_or(0.0, |mark| mark.0[0])
+                + self.marks.first().map_or(0.0, |mark| mark.0[0]),
+        );
+        self.marks.extend(other.marks);
+    }
+
     pub fn of(page: &Page, placed: &[Placed<'_>]) -> Self {
         let at = |length| points(length, page);
         let spans = || placed.iter().filter_map(|one| Some((one, one.row.across()?)));

@@ -35,6 +35,7 @@ impl fmt::Display for Report {
                     (page.spread < 0).then(|| "a line short".to_owned()),
                     column.widow.then(|| "widow".to_owned()),
                     column.orphan.then(|| "orphan".to_owned()),
+                    column.stranded.then(|| "stranded".to_owned()),
                     blamed.map(|place| format!("before {place}")),
                 ];
                 let remarks = remarks.into_iter().flatten().collect::<Vec<_>>().join(", ");
@@ -87,6 +88,7 @@ impl Report {
                 "grade": column.grade().to_string(),
                 "widow": column.widow,
                 "orphan": column.orphan,
+                "stranded": column.stranded,
                 "next": column.next.as_ref().map(place),
             })
         };

@@ -23,8 +23,8 @@ const LASTING: [(&[u8], &[u8], &[u8]); 4] = [
 #[derive(Clone, Debug, Default)]
 pub struct Look {
     mounts: Arc<BTreeMap<i32, (Bytes, Bytes)>>,
-    font: Option<i32>,
-    size: Option<Size>,
+    pub(super) font: Option<i32>,
+    pub(super) size: Option<Size>,
     stroke: Option<Colour>,
     fill: Option<Colour>,
     /// The arguments of `Df`, if it came after the last `DF`.
@@ -47,6 +47,10 @@ pub fn lasting(control: &[u8]) -> Option<usize> {
 impl Look {
     pub fn mounts(&self) -> usize {
         self.mounts.len()
+    }
+
+    pub fn font_name(&self, position: i32) -> Option<&[u8]> {
+        self.mounts.get(&position).map(|mount| &*mount.0)
     }
 
     /// Follows a command, and says whether it changed anything.

@@ -9,6 +9,7 @@ mod writer;
 
 use std::sync::Arc;
 
+pub use anchor::{Shift, moved};
 pub use cutter::{Cutter, Finished};
 pub use extent::{Extent, PictureSide, Span};
 pub use look::Look;
@@ -16,7 +17,7 @@ pub use recording::{Recorder, Recording};
 pub use writer::{SlugWriter, narrow};
 
 use super::glue::Len;
-use crate::reader::Command;
+use crate::reader::{Command, Size};
 
 /// One line, or one control that stood between lines.
 #[derive(Clone, Debug)]
@@ -34,6 +35,26 @@ pub struct Slug {
 }
 
 impl Slug {
+    /// The font position and the size in which it ends.
+    pub fn face(&self) -> (Option<i32>, i32) {
+        (self.end.font, if let Some(Size::Scaled(size)) = self.end.size { size } else { 0 })
+    }
+
+    /// Whether all its words are in fonts that groff's names say are bold.
+    pub fn is_bold(&self) -> bool {
+        let (mut font, mut words, mut bold) = (self.start.font, 0, 0);
+        self.recording.scan(|command| match command {
+            Command::Font(position) => font = Some(position),
+            Command::Word { .. } => {
+                let name = font.and_then(|font| self.end.font_name(font)).unwrap_or_default();
+                words += 1;
+                bold += usize::from(name.ends_with(b"B") || name.ends_with(b"BI"));
+            }
+            _ => {}
+        });
+        words > 0 && bold == words
+    }
+
     /// About where its last mark ends. Only the fonts know the width of a word, so a letter
     /// is taken to be `letter` wide.
     pub fn right_edge(&self, letter: Len) -> Len {
@@ -65,6 +86,21 @@ impl Fingerprint {
         for &byte in bytes {
             self.0 = (self.0 ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
         }
+    }
+
+    /// Adds a slug's letters alone, with ligatures spelled out.
+    pub fn add_letters(&mut self, slug: &Slug) {
+        slug.recording.scan(|command| match command {
+            Command::Named(b"hy" | b"dg" | b"dd") => {}
+            Command::Named(b"Fi") => self.add(b"ffi"),
+            Command::Named(b"Fl") => self.add(b"ffl"),
+            Command::Named(text) => self.add(text),
+            Command::Word { text, .. } | Command::Char(text) | Command::RightChar(_, text) => {
+                let is_sign = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphabetic();
+                text.split(is_sign).for_each(|run| self.add(run));
+            }
+            _ => {}
+        });
     }
 
     /// Adds a slug's characters in a way that line breaking cannot change: without spaces or
