@@ -24,5 +24,13 @@ pub fn user_fonts() -> Option<PathBuf> {
 
 /// The first program of this name on `PATH`.
 pub fn program(name: &str) -> Option<PathBuf> {
-    from_variable("PATH").into_iter().map(|folder| folder.join(name)).find(|path| path.is_file())
+    program_in(&from_variable("PATH"), name)
+}
+
+/// The first program of this name in some folders. tympan standing in for it does not count.
+pub fn program_in(folders: &[PathBuf], name: &str) -> Option<PathBuf> {
+    let own = env::current_exe().ok();
+    let is_tympan = |real: PathBuf| real.ends_with("tympan") || Some(real) == own;
+    let mut paths = folders.iter().map(|folder| folder.join(name));
+    paths.find(|path| path.is_file() && !path.canonicalize().is_ok_and(is_tympan))
 }

@@ -162,6 +162,8 @@ pub struct Warnings(Arc<Mutex<Collected>>);
 struct Collected {
     seen: FxHashSet<String>,
     list: Vec<Warning>,
+    /// How many warnings other programs gave, and showed themselves.
+    others: usize,
 }
 
 /// Warnings past this many are summed up in one.
@@ -178,6 +180,33 @@ impl Warnings {
         if all.seen.insert(message.clone()) {
             all.list.push(Warning { place, message });
         }
+    }
+
+    /// Counts warnings that troff or a preprocessor gave.
+    pub(crate) fn count_others(&self, count: usize) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).others += count;
+    }
+
+    /// Fails if there has been any warning.
+    pub(crate) fn refuse_any(&self) -> Result<()> {
+        let all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        match all.list.len() + all.others {
+            0 => Ok(()),
+            count => Err(Error::input(format!("--strict makes a failure of {count} warning(s)"))),
+        }
+    }
+
+    /// Lets `change` correct the warnings from number `first` on, and an error that came with them.
+    pub(crate) fn revise(
+        &self,
+        first: usize,
+        error: Option<&mut Error>,
+        change: impl FnOnce(Vec<(&mut Place, &str)>),
+    ) {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let warnings = all.list.iter_mut().skip(first).map(|it| (&mut it.place, &it.message));
+        let both = warnings.chain(error.map(|error| (&mut error.0.1, &error.0.2)));
+        change(both.filter_map(|(place, message)| Some((place.as_mut()?, &**message))).collect());
     }
 
     /// The warnings so far, oldest first.

@@ -1,7 +1,11 @@
 //! Reading the files that a document names, and only those that it may read.
 
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Place, Result, quoted};
 
@@ -15,7 +19,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     if !facts.is_file() {
         return Err(Error::input("this is not a regular file").at(Place::of(path)));
     }
-    check_length(facts.len(), path)?;
+    check_length(facts.len()).map_err(|error| error.at(Place::of(path)))?;
     let mut bytes = Vec::with_capacity(facts.len() as usize);
     std::fs::File::open(path)
         .and_then(|file| file.take(facts.len()).read_to_end(&mut bytes))
@@ -25,23 +29,55 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 
 /// Reads a text file however it was saved: in any of the usual encodings, and perhaps with gzip.
 pub fn read_text(path: &Path) -> Result<String> {
-    let mut bytes = read(path)?;
-    if bytes.starts_with(b"\x1F\x8B") {
-        let packed = std::mem::take(&mut bytes);
-        let mut unpacked = flate2::read::MultiGzDecoder::new(&packed[..]).take(LARGEST_FILE + 1);
-        check_length(
-            unpacked.read_to_end(&mut bytes).map_err(|cause| Error::io("read", path, cause))?
-                as u64,
-            path,
-        )?;
-    }
+    let bytes = unpacked(read(path)?).map_err(|error| error.at(Place::of(path)))?;
     Ok(crate::text::decode_file(&bytes).into_owned())
 }
 
-fn check_length(length: u64, path: &Path) -> Result<()> {
+/// Reads to the end, and undoes gzip.
+pub fn read_all(reader: impl Read) -> Result<Vec<u8>> {
+    unpacked(within_limit(reader)?)
+}
+
+fn unpacked(bytes: Vec<u8>) -> Result<Vec<u8>> {
+    match bytes.starts_with(b"\x1F\x8B") {
+        true => within_limit(flate2::read::MultiGzDecoder::new(&bytes[..])),
+        false => Ok(bytes),
+    }
+}
+
+fn within_limit(reader: impl Read) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let length = reader.take(LARGEST_FILE + 1).read_to_end(&mut bytes).map_err(|cause| {
+        let cause = Error::from(cause);
+        Error::new(cause.kind(), format!("cannot read: {}", cause.message()))
+    })?;
+    check_length(length as u64).map(|()| bytes)
+}
+
+/// The file of some name in a folder. Some systems store the accents of a name apart.
+pub fn existing(folder: &Path, name: &str) -> Option<PathBuf> {
+    let apart = (!name.is_ascii()).then(|| folder.join(String::from_iter(name.nfd())));
+    [folder.join(name)].into_iter().chain(apart).find(|path| path.exists())
+}
+
+/// The files that one run has read, none of which it may replace. Clones share the list.
+#[derive(Clone, Debug, Default)]
+pub struct Used(Arc<Mutex<BTreeSet<PathBuf>>>);
+
+impl Used {
+    pub fn add(&self, path: &Path) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(path.into());
+    }
+
+    pub fn list(&self) -> Vec<PathBuf> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
+    }
+}
+
+fn check_length(length: u64) -> Result<()> {
     if length > LARGEST_FILE {
         let cause = format!("the file is larger than the limit of {} MiB", LARGEST_FILE >> 20);
-        return Err(Error::limit(cause).at(Place::of(path)));
+        return Err(Error::limit(cause));
     }
     Ok(())
 }
@@ -55,15 +91,30 @@ pub struct Files {
     pub own: PathBuf,
     /// Whether every file is confined as raw includes are.
     pub safe: bool,
+    pub used: Used,
 }
 
 impl Files {
+    /// Adds the folder of one of the document's sources.
+    pub fn beside(&mut self, folder: &Path) {
+        let folder = if folder == Path::new("") { Path::new(".") } else { folder };
+        if !self.included.iter().any(|known| known == folder) {
+            self.included.push(folder.into());
+        }
+    }
+
+    /// Under `--safe`, refuses a file that the source names and that is not confined.
+    pub fn allow(&self, name: &str, path: &Path) -> Result<()> {
+        if self.safe { self.confined(name, path) } else { Ok(()) }
+    }
+
     fn search(&self, name: &str) -> Result<PathBuf> {
-        let folders = [Path::new("")]
+        let mut folders = [Path::new("")]
             .into_iter()
             .chain(self.included.iter().map(PathBuf::as_path))
             .chain([&*self.own]);
-        let found = folders.map(|folder| folder.join(name)).find(|path| path.exists());
+        let found =
+            folders.find_map(|folder| existing(folder, name)).inspect(|path| self.used.add(path));
         found.ok_or_else(|| {
             Error::input(format!("cannot find {}; name its folder with -I", quoted(name)))
         })
@@ -90,8 +141,13 @@ impl Files {
     pub fn find_confined(&self, name: &str) -> Result<PathBuf> {
         let own = self.own.join(name);
         let path = if own.exists() { own } else { self.search(name)? };
-        if self.confines(&path) {
-            return Ok(path);
+        self.used.add(&path);
+        self.confined(name, &path).map(|()| path)
+    }
+
+    fn confined(&self, name: &str, path: &Path) -> Result<()> {
+        if self.confines(path) {
+            return Ok(());
         }
         Err(Error::input(format!(
             "{} is outside the document's folder; to allow it, name its folder with -I",

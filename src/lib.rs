@@ -6,7 +6,7 @@
 //! ```
 //!
 //! [`convert`] runs all of that into a file or a stream. [`render`] runs it into a
-//! [`Backend`](backend::Backend) of your own.
+//! [`Backend`](backend::Backend) of your own. To start from troff source, use [`groff::Job`].
 //!
 //! ```
 //! use tympan::{Encoding, Input, Options, Output, Warnings};
@@ -39,6 +39,7 @@ mod formatter;
 mod geometry;
 pub mod groff;
 mod interpret;
+mod leftovers;
 pub mod makeup;
 mod options;
 mod output;
@@ -53,10 +54,13 @@ pub use device::makedev;
 pub use error::{Error, ErrorKind, Place, Result, Warning, Warnings};
 pub use font::add as fonts;
 pub use interpret::{Dialect, FontUse, list_fonts};
+pub use leftovers::remove_unfinished;
 pub use options::Options;
-pub use output::{Output, remove_unfinished, write_file, write_with};
+pub use output::{Output, write_file, write_with};
 pub use reader::Input;
 pub use summary::Summary;
+#[doc(hidden)]
+pub use {font::index as font_index, leftovers::Scratch, output::spare_inputs};
 
 use backend::Backend;
 
@@ -71,7 +75,9 @@ pub fn render(
     warnings: &Warnings,
 ) -> Result<Summary> {
     // The work is in a function that is not generic, so that it is compiled as one with the library.
-    run(inputs.into_iter().collect(), backend, options, warnings)
+    let inputs = Vec::from_iter(inputs);
+    let options = options.for_one_run(&inputs);
+    run(inputs, backend, &options, warnings)
 }
 
 fn run(
@@ -91,17 +97,15 @@ fn run(
         let (interpreter, outcome) = makeup.finish()?;
         Ok(Summary::new(interpreter.finish(cut)?, outcome))
     })?;
-    match warnings.list().len() {
-        count @ 1.. if options.strict => {
-            Err(Error::input(format!("--strict makes a failure of {count} warning(s)")))
-        }
-        _ => Ok(summary),
+    if options.strict {
+        warnings.refuse_any()?;
     }
+    Ok(Summary { files: options.used.list(), ..summary })
 }
 
 /// Makes one document of the inputs, and writes it.
 ///
-/// A file appears whole or not at all. The complete pages of an input that was cut short are
+/// A file appears whole or not at all, and never in the place of one that was read. The complete pages of an input that was cut short are
 /// written, but beside an existing file and not over it.
 pub fn convert(
     inputs: impl IntoIterator<Item = Input>,
@@ -110,19 +114,43 @@ pub fn convert(
     options: &Options,
     warnings: &Warnings,
 ) -> Result<Summary> {
-    let drafts = output::Drafts::default();
-    let result = render(
-        inputs,
-        &mut *backend::open(output, encoding, options.thread_count(), &drafts)?,
-        options,
-        warnings,
-    );
+    let (inputs, drafts) = (Vec::from_iter(inputs), output::Drafts::default());
+    let options = &options.for_one_run(&inputs);
+    let mut backend = backend::open(output, encoding, options.thread_count(), &drafts)?;
+    let result = run(inputs, &mut *backend, options, warnings);
+    drop(backend);
+    let commit = |partial| drafts.commit(partial, &options.used.list());
     match result {
-        Ok(summary) => drafts.commit(false).map(|_| summary),
-        Err(cut) if cut.kind() == ErrorKind::Truncated => Err(match drafts.commit(true)? {
+        Ok(summary) => commit(false).map(|_| summary),
+        Err(cut) if cut.kind() == ErrorKind::Truncated => Err(match commit(true)? {
             Some(name) => cut.adding(&format!("the complete pages are in {}", name.display())),
             None => cut,
         }),
         Err(error) => Err(error),
+    }
+}
+
+impl groff::Formatted {
+    /// Gives the pages to `backend`, as [`render`] does. Messages name the source's lines.
+    pub fn render(self, backend: &mut dyn Backend) -> Result<Summary> {
+        self.drive(|input| render([input], backend, &self.options, &self.warnings))
+    }
+
+    /// Writes the document, as [`convert`] does. Messages name the source's lines.
+    pub fn convert(self, output: Output, encoding: &Encoding) -> Result<Summary> {
+        self.drive(|input| convert([input], output, encoding, &self.options, &self.warnings))
+    }
+
+    fn drive(&self, driver: impl FnOnce(Input) -> Result<Summary>) -> Result<Summary> {
+        let earlier = self.warnings.list().len();
+        let mut result = driver(self.input()?);
+        self.warnings.revise(earlier, result.as_mut().err(), |messages| self.locate(messages));
+        for report in result.iter_mut().flat_map(|summary| &mut summary.makeup.report) {
+            let columns = report.pages.iter_mut().flat_map(|page| &mut page.columns);
+            let figures = report.figures.iter_mut().map(|figure| &mut figure.source);
+            let places = columns.filter_map(|column| column.next.as_mut()).chain(figures);
+            self.locate(places.map(|place| (place, "")).collect());
+        }
+        result
     }
 }

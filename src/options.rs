@@ -6,8 +6,10 @@ use std::sync::Arc;
 use std::sync::LazyLock;
 use std::sync::atomic::AtomicUsize;
 
+use crate::files::{Files, Used};
 use crate::makeup;
 use crate::page::{Arrangement, Selection, Size};
+use crate::reader::Input;
 
 /// How to turn commands into pages. Start from [`Options::default`].
 #[derive(Clone, Debug)]
@@ -45,6 +47,10 @@ pub struct Options {
     pub threads: Option<NonZeroUsize>,
     /// Kept at the number of pages that have been read, for showing progress.
     pub progress: Option<Arc<AtomicUsize>>,
+    /// The files that the run has read.
+    pub(crate) used: Used,
+    /// Whether to warn of ink beyond the edge of the paper.
+    pub(crate) watches_edges: bool,
 }
 
 impl Default for Options {
@@ -66,6 +72,8 @@ impl Default for Options {
             strict: false,
             threads: None,
             progress: None,
+            used: Used::default(),
+            watches_edges: false,
         }
     }
 }
@@ -73,6 +81,20 @@ impl Default for Options {
 impl Options {
     /// More threads than this would hold more pages in memory than they are worth.
     const MOST_THREADS: usize = 8;
+
+    /// The same options with a list of files of their own, which starts with those of `inputs`.
+    pub(crate) fn for_one_run(&self, inputs: &[Input]) -> Self {
+        let used = Used::default();
+        self.used.list().iter().for_each(|path| used.add(path));
+        inputs.iter().filter_map(Input::path).for_each(|path| used.add(path));
+        Self { used, ..self.clone() }
+    }
+
+    /// Where the document's files are sought.
+    pub(crate) fn files(&self) -> Files {
+        let (included, used) = (self.include_dirs.clone(), self.used.clone());
+        Files { included, own: PathBuf::new(), safe: self.safe, used }
+    }
 
     pub(crate) fn thread_count(&self) -> usize {
         // Asking reads several files, which shows in the time of a short document.

@@ -1,14 +1,14 @@
 //! Where output goes. A file is written under another name and renamed when it is whole.
 
-use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use tempfile::TempPath;
 
 use crate::error::{Error, Result};
+use crate::leftovers;
 
 /// The destination of a document.
 #[non_exhaustive]
@@ -42,19 +42,6 @@ impl Pattern {
     }
 }
 
-/// The passing names of all files that are being written, or none once they have been removed.
-static UNFINISHED: Mutex<Option<BTreeSet<PathBuf>>> = Mutex::new(Some(BTreeSet::new()));
-
-fn unfinished() -> MutexGuard<'static, Option<BTreeSet<PathBuf>>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Removes every file that is still being written, and lets no other be started.
-/// A program that is interrupted calls this before it exits.
-pub fn remove_unfinished() {
-    unfinished().take().into_iter().flatten().for_each(|path| drop(fs::remove_file(path)));
-}
-
 /// A file that is being written. If it is dropped, what was at its name is untouched.
 pub(crate) struct Draft {
     /// The file under its passing name. A device or a pipe is written directly, and has none.
@@ -77,15 +64,7 @@ impl Draft {
                     .parent()
                     .filter(|folder| !folder.as_os_str().is_empty())
                     .unwrap_or(Path::new("."));
-                let create = |path: &Path| {
-                    let mut unfinished = unfinished();
-                    let names = unfinished
-                        .as_mut()
-                        .ok_or_else(|| io::Error::other("the run was interrupted"))?;
-                    File::options().write(true).create_new(true).open(path).inspect(|_| {
-                        names.insert(path.into());
-                    })
-                };
+                let create = |path: &Path| leftovers::create(path, |path| File::create_new(path));
                 let (file, path) = tempfile::Builder::new()
                     .prefix(".tympan-")
                     .make_in(folder, create)
@@ -124,7 +103,7 @@ impl Draft {
 
     fn release(&mut self) -> Option<TempPath> {
         let temporary = self.temporary.take()?;
-        unfinished().as_mut().map(|names| names.remove(&*temporary));
+        leftovers::forget(&temporary);
         Some(temporary)
     }
 }
@@ -163,9 +142,10 @@ impl Drafts {
     }
 
     /// Gives every file its name. A `partial` document replaces no file, and is put beside
-    /// one that exists; the first such name is returned.
-    pub fn commit(&self, partial: bool) -> Result<Option<PathBuf>> {
+    /// one that exists; the first such name is returned. None may be one of `inputs`.
+    pub fn commit(&self, partial: bool, inputs: &[PathBuf]) -> Result<Option<PathBuf>> {
         let drafts = std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
+        spare_inputs(inputs, drafts.iter().map(|draft| &*draft.name))?;
         let mut aside = None;
         for mut draft in drafts {
             if partial && draft.would_replace() {
@@ -177,6 +157,34 @@ impl Drafts {
             draft.commit()?;
         }
         Ok(aside)
+    }
+}
+
+/// What tells a regular file from all others, by whatever name or link it is reached.
+fn identity(path: &Path) -> Option<impl Ord + use<>> {
+    let facts = path.metadata().ok().filter(fs::Metadata::is_file)?;
+    #[cfg(unix)]
+    return Some((
+        std::os::unix::fs::MetadataExt::dev(&facts),
+        std::os::unix::fs::MetadataExt::ino(&facts),
+    ));
+    #[cfg(not(unix))]
+    return path.canonicalize().ok();
+}
+
+/// Fails if writing one of `outputs` would destroy one of `inputs`.
+pub fn spare_inputs<'a>(
+    inputs: &[PathBuf],
+    outputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<()> {
+    let inputs: std::collections::BTreeMap<_, _> =
+        inputs.iter().filter_map(|path| Some((identity(path)?, path))).collect();
+    match outputs.into_iter().find_map(|path| Some((path, inputs.get(&identity(path)?)?))) {
+        Some((output, input)) => {
+            let name = if output.starts_with("/dev") { input } else { output }.display();
+            Err(Error::usage(format!("{name} is both an input and the output")))
+        }
+        None => Ok(()),
     }
 }
 

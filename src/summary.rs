@@ -1,6 +1,7 @@
 //! What a run found in its input.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use crate::interpret::{Dialect, FontUse, Tally};
 use crate::makeup::Outcome;
@@ -30,6 +31,8 @@ pub struct Summary {
     pub bookmarks: usize,
     /// What page makeup has to say.
     pub makeup: Outcome,
+    /// The files that were read: the inputs, and those that they name.
+    pub files: Vec<PathBuf>,
 }
 
 impl Summary {
@@ -56,6 +59,7 @@ impl Summary {
             controls,
             bookmarks,
             makeup,
+            files: Vec::new(),
         }
     }
 }

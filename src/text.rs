@@ -55,6 +55,26 @@ pub fn decode_file(bytes: &[u8]) -> Cow<'_, str> {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text }
 }
 
+/// Text with `%XX` for each byte that is not a letter, a digit, or one of `.-_`.
+pub fn percent_encode(text: &str) -> String {
+    let is_kept = |byte: u8| byte.is_ascii_alphanumeric() || b".-_".contains(&byte);
+    let encode =
+        |byte| if is_kept(byte) { char::from(byte).into() } else { format!("%{byte:02X}") };
+    text.bytes().map(encode).collect()
+}
+
+pub fn percent_decode(text: &str) -> String {
+    let mut parts = text.split('%');
+    let mut bytes = Vec::from(parts.next().unwrap_or_default());
+    for part in parts {
+        match part.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
+            Some(byte) => bytes.extend([byte].into_iter().chain(part[2..].bytes())),
+            None => bytes.extend([b'%'].into_iter().chain(part.bytes())),
+        }
+    }
+    decode(&bytes).into_owned()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

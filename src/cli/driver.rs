@@ -1,21 +1,20 @@
-//! The driver's options, and the driver.
+//! The driver's options.
 
-use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::{ArgAction, Args, CommandFactory};
+use clap::{ArgAction, Args};
 use tympan::page::{Colour, Imposition, PageList, Point, Size, length};
-use tympan::{Encoding, Format, Input, Options, Output, Result, Warnings};
+use tympan::{Encoding, Format, Options, Result};
 
 use super::makeup::MakeupArgs;
-use super::progress::Progress;
+use super::source::SourceArgs;
 use super::usage;
 
 #[derive(Args)]
 pub struct DriverArgs {
-    /// troff's output; standard input if there is none, or for -
-    files: Vec<PathBuf>,
+    /// troff source, or troff's output; standard input if there is none, or for -
+    pub files: Vec<PathBuf>,
     /// pdf, ps, eps, svg, png or pnm [default: by the output's extension, else pdf]
     #[arg(short = 'T', long, value_parser = format)]
     format: Option<Format>,
@@ -25,22 +24,21 @@ pub struct DriverArgs {
     /// As --pages if it is digits, commas and dashes, and otherwise as --output
     #[arg(short = 'o', value_name = "LIST|FILE", allow_hyphen_values = true, action = ArgAction::Append)]
     either: Vec<String>,
-    /// Copy the input unchanged, for `tympan groff -Z`
-    #[arg(long, hide = true)]
-    intermediate: bool,
     #[command(flatten)]
-    source: SourceArgs,
+    reading: ReadingArgs,
+    #[command(flatten)]
+    pub source: SourceArgs,
     #[command(flatten)]
     pages: PageArgs,
     #[command(flatten)]
     settings: FormatArgs,
     #[command(flatten, next_help_heading = "Page makeup")]
-    makeup: MakeupArgs,
+    pub makeup: MakeupArgs,
 }
 
 /// The options that decide how a document is read.
 #[derive(Args)]
-pub struct SourceArgs {
+pub struct ReadingArgs {
     /// Look for devices in DIR first
     #[arg(short = 'F', long, value_name = "DIR")]
     font_dir: Vec<PathBuf>,
@@ -209,7 +207,7 @@ fn background(text: &str) -> Parsed<Paper> {
     Ok(Paper(Some(Colour::from_rgb([colour.red, colour.green, colour.blue]))))
 }
 
-impl SourceArgs {
+impl ReadingArgs {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.font_dirs.clone_from(&self.font_dir);
@@ -223,13 +221,14 @@ impl SourceArgs {
     }
 }
 
-fn is_list(text: &str) -> bool {
+/// Whether the value of `-o` is a list of pages, and not a file's name.
+pub fn is_list(text: &str) -> bool {
     text != "-" && text.bytes().all(|byte| byte.is_ascii_digit() || b",-".contains(&byte))
 }
 
 impl DriverArgs {
     pub fn options(&self) -> Result<Options> {
-        let (mut options, pages) = (self.source.options(), &self.pages);
+        let (mut options, pages) = (self.reading.options(), &self.pages);
         options.makeup = self.makeup.options()?;
         let lists: Vec<&str> =
             self.either.iter().map(String::as_str).filter(|text| is_list(text)).collect();
@@ -250,7 +249,7 @@ impl DriverArgs {
         Ok(options)
     }
 
-    fn output(&self) -> Result<Option<PathBuf>> {
+    pub fn output(&self) -> Result<Option<PathBuf>> {
         let mut named = self
             .either
             .iter()
@@ -265,6 +264,40 @@ impl DriverArgs {
             ))),
             (output, _) => Ok(output.filter(|path| path.as_os_str() != "-")),
         }
+    }
+
+    /// The paper, the way round that it will be used.
+    pub fn paper(&self) -> Option<Size> {
+        let turned = |size: &Size| self.reading.landscape && size.width < size.height;
+        self.reading
+            .paper
+            .map(|size| if turned(&size) { Size::new(size.height, size.width) } else { size })
+    }
+
+    /// Whether the format was named, and not left to the output's extension.
+    pub fn names_format(&self) -> bool {
+        self.format.is_some() || self.settings.eps
+    }
+
+    /// The options that were given, and that a format has no use for.
+    pub fn idle_options(&self, format: Format) -> impl Iterator<Item = &'static str> {
+        let given = &self.settings;
+        let raster = matches!(format, Format::Png | Format::Pnm);
+        let (pdf, svg, ps) =
+            (format == Format::Pdf, format == Format::Svg, format == Format::PostScript);
+        let options = [
+            ("--dpi", given.dpi.is_some(), raster),
+            ("--depth", given.depth.is_some(), raster),
+            ("--background", given.background.is_some(), raster || svg),
+            ("--svg-text", given.svg_text, svg),
+            ("--copies", given.copies.is_some(), ps),
+            ("--manual-feed", given.manual_feed, ps),
+            ("--no-paper-request", given.no_paper_request, ps),
+            ("--ps-setup", !given.ps_setup.is_empty(), ps || format == Format::Eps),
+            ("--pdf-version", given.pdf_version.is_some(), pdf),
+            ("--uncompressed", given.uncompressed, pdf),
+        ];
+        options.into_iter().filter(|&(_, given, used)| given && !used).map(|option| option.0)
     }
 
     /// The format that was asked for, in so many words or by the output's extension.
@@ -285,7 +318,7 @@ impl DriverArgs {
         })
     }
 
-    fn encoding(&self) -> Result<Encoding> {
+    pub fn encoding(&self) -> Result<Encoding> {
         let (mut encoding, given) = (self.chosen()?.unwrap_or_default(), &self.settings);
         if let Some(seconds) =
             std::env::var("SOURCE_DATE_EPOCH").ok().filter(|seconds| !seconds.is_empty())
@@ -311,61 +344,4 @@ impl DriverArgs {
         (encoding.manual_feed, encoding.set_paper) = (given.manual_feed, !given.no_paper_request);
         Ok(encoding)
     }
-}
-
-/// The inputs for some file names: standard input if there are none.
-pub fn inputs(files: &[PathBuf]) -> Vec<Input> {
-    if files.is_empty() { vec![Input::file("-")] } else { files.iter().map(Input::file).collect() }
-}
-
-pub fn run(args: &DriverArgs, warnings: &Warnings) -> Result<()> {
-    if args.intermediate {
-        return Ok(io::copy(&mut io::stdin(), &mut standard_output()).map(drop)?);
-    }
-    if args.files.is_empty() && io::stdin().is_terminal() {
-        super::say(super::Cli::command().render_usage());
-        return Err(usage(
-            "name a file of troff's output, or pipe it in; for troff source, run: tympan groff FILE",
-        ));
-    }
-    let (mut options, encoding) = (args.options()?, args.encoding()?);
-    let is_input = |path: &PathBuf| {
-        path.canonicalize().is_ok_and(|real| {
-            args.files.iter().any(|file| file.canonicalize().is_ok_and(|other| other == real))
-        })
-    };
-    let output = match args.output()? {
-        Some(path) if is_input(&path) => {
-            return Err(usage(format!("{} is both an input and the output", path.display())));
-        }
-        Some(path) => {
-            // Without a handler the run is only less tidy.
-            drop(ctrlc::set_handler(|| {
-                tympan::remove_unfinished();
-                std::process::exit(130);
-            }));
-            Output::File(path)
-        }
-        None if encoding.format.is_binary() && io::stdout().is_terminal() => {
-            let name = encoding.format.name();
-            return Err(usage(format!(
-                "{} would garble the terminal; add > out.{name} or --output out.{name}",
-                name.to_uppercase()
-            )));
-        }
-        None => Output::Stream(standard_output()),
-    };
-    let progress = Progress::start(&mut options);
-    let summary = tympan::convert(inputs(&args.files), output, &encoding, &options, warnings);
-    drop(progress);
-    args.makeup.deliver(&summary?.makeup)
-}
-
-/// Standard output without Rust's line buffering, which would cut large writes at each line's end.
-fn standard_output() -> Box<dyn io::Write + Send> {
-    #[cfg(unix)]
-    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
-        return Box::new(std::fs::File::from(descriptor));
-    }
-    Box::new(io::stdout())
 }

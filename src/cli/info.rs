@@ -9,7 +9,8 @@ use tympan::backend::Backend;
 use tympan::page::{Document, Page};
 use tympan::{Result, Summary, Warnings};
 
-use super::driver::{SourceArgs, inputs};
+use super::driver::ReadingArgs;
+use super::run::inputs;
 use super::{fonts, print};
 
 #[derive(Args)]
@@ -20,7 +21,7 @@ pub struct InfoArgs {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    source: SourceArgs,
+    source: ReadingArgs,
 }
 
 /// A back end that keeps only the pages' numbers.

@@ -110,6 +110,16 @@ impl MakeupArgs {
         Ok(options)
     }
 
+    /// The files that will be written.
+    pub fn outputs(&self) -> impl Iterator<Item = &Path> {
+        self.freeze.iter().chain(&self.report).map(PathBuf::as_path)
+    }
+
+    /// Whether some way of choosing page breaks was asked for.
+    pub fn names_method(&self) -> bool {
+        self.makeup.is_some_and(|method| method != MethodName::Off) || self.spreads || self.variants
+    }
+
     /// The method that was named, or else the one that the other arguments are for.
     fn method(&self) -> Result<MethodName> {
         let wants = [

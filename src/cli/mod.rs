@@ -8,8 +8,14 @@ mod info;
 mod install;
 mod makedev;
 mod makeup;
+mod man;
+mod output;
 mod pm;
 mod progress;
+mod run;
+mod scripts;
+mod signals;
+mod source;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -19,15 +25,15 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use tympan::{Error, ErrorKind, Result, Warnings};
 
-/// A device driver for every troff: PDF, PostScript, SVG and PNG.
+/// Turns troff source, or the output of any troff, into PDF, PostScript, SVG or PNG.
 #[derive(Parser)]
 #[command(
     name = "tympan",
     version,
     args_conflicts_with_subcommands = true,
     args_override_self = true,
-    after_help = "Examples:\n  tympan groff -man ls.1 > ls.pdf\n  tympan groff --crop --output figure.svg -p figure.pic\n  \
-                  troff doc | tympan --output page-%d.png\n\nThe manual is tympan(1)."
+    after_help = "Examples:\n  tympan paper.ms\n  tympan man ls cp -o tools.pdf\n  tympan figure.pic -o figure.svg\n  \
+                  troff doc | tympan -o page-%d.png\n\nThe manual is tympan(1)."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -40,6 +46,8 @@ struct Cli {
 enum Job {
     /// Run groff with tympan as its driver; long options are tympan's, short ones groff's
     Groff(groff::GroffArgs),
+    /// Make one document of some manual pages
+    Man(Box<man::ManArgs>),
     /// Make up pages only: intermediate output in and out
     Pm(pm::PmArgs),
     /// Compile a device's descriptions to a table, or print a table as text
@@ -68,21 +76,52 @@ fn say(message: impl std::fmt::Display) {
     drop(writeln!(std::io::stderr(), "tympan: {message}"));
 }
 
-fn run(mut arguments: Vec<OsString>, warnings: &Warnings) -> Result<ExitCode> {
+/// The words of `TYMPAN_OPTIONS`, for runs in which another program writes the command line.
+fn standing_options() -> Result<Vec<OsString>> {
+    let text = std::env::var("TYMPAN_OPTIONS").unwrap_or_default();
+    let (mut words, mut word, mut quote) = (Vec::<OsString>::new(), None::<String>, None);
+    for c in text.chars().chain([' ']) {
+        match quote {
+            Some(open) if c == open => quote = None,
+            None if c.is_whitespace() => words.extend(word.take().map(OsString::from)),
+            None if c == '"' || c == '\'' => {
+                (quote, word) = (Some(c), word.or(Some(String::new())))
+            }
+            _ => word.get_or_insert_default().push(c),
+        }
+    }
+    let (own, others) = groff::divide(words);
+    match others.first() {
+        _ if quote.is_some() => Err(usage("TYMPAN_OPTIONS has a quotation that does not end")),
+        Some(word) => {
+            Err(usage(format!("TYMPAN_OPTIONS takes long options, not {}", word.display())))
+        }
+        None => Ok(own),
+    }
+}
+
+fn run(arguments: Vec<OsString>, warnings: &Warnings) -> Result<ExitCode> {
     let called = arguments.first().cloned().unwrap_or_default();
     let name = Path::new(&called).file_stem().unwrap_or_default().to_string_lossy();
-    if name == tympan::groff::WRAPPER {
-        return groff::wrap(Path::new(&called), &arguments[1..]);
+    let rest = arguments.get(1..).unwrap_or_default();
+    match &*name {
+        tympan::groff::WRAPPER => return groff::wrap(rest, warnings),
+        "groff" => return groff::stand_in(rest, warnings),
+        "pdfroff" => return scripts::pdfroff(rest, warnings),
+        "pdfmom" => return scripts::pdfmom(rest, warnings),
+        _ => {}
     }
-    if let Some(translated) =
-        aliases::translate(&name, arguments.get(1..).unwrap_or_default(), warnings)?
-    {
-        arguments = translated;
+    let rest =
+        [if name.starts_with("tympan-") { standing_options()? } else { Vec::new() }, rest.into()];
+    if let Some(translated) = aliases::translate(&name, &rest.concat(), warnings)? {
+        let args = Cli::parse_from(translated).driver;
+        return run::as_driver(&args, warnings).map(|()| ExitCode::SUCCESS);
     }
     let cli = Cli::parse_from(arguments);
     match cli.job {
-        None => driver::run(&cli.driver, warnings)?,
-        Some(Job::Groff(args)) => return groff::run(args),
+        None => run::files(&cli.driver, warnings)?,
+        Some(Job::Groff(args)) => return groff::run(args, warnings),
+        Some(Job::Man(args)) => man::run(&args, warnings)?,
         Some(Job::Pm(args)) => pm::run(&args, warnings)?,
         Some(Job::Makedev(args)) => makedev::run(&args)?,
         Some(Job::Font(job)) => fonts::run(job, warnings)?,
@@ -97,7 +136,9 @@ pub fn main() -> ExitCode {
         drop(tempfile::env::override_temp_dir(folder.as_ref()));
     }
     let warnings = Warnings::default();
+    signals::watch();
     let result = run(std::env::args_os().collect(), &warnings);
+    signals::obey();
     warnings.list().iter().for_each(say);
     result.unwrap_or_else(|error| match error.kind() {
         ErrorKind::ClosedPipe => ExitCode::FAILURE,

@@ -37,6 +37,8 @@ pub fn run(args: &PmArgs, warnings: &Warnings) -> Result<()> {
     options.min_full = options.min_full.or(args.dwb_min_full);
     options.left_share = options.left_share.or(args.dwb_left_share);
     options.warn_short |= args.dwb_warn_short;
+    let outputs = args.output.iter().map(PathBuf::as_path).chain(args.makeup.outputs());
+    super::output::check(&super::output::named_inputs(&args.files), outputs)?;
     match args.output.as_deref().filter(|path| path.as_os_str() != "-") {
         Some(path) => tympan::write_with(path, |file| filter(args, &options, warnings, file)),
         None => filter(args, &options, warnings, &mut io::stdout().lock()),
@@ -51,7 +53,7 @@ fn filter(
 ) -> Result<()> {
     let mut makeup =
         Makeup::new(Writer(BufWriter::with_capacity(64 << 10, out)), options, warnings);
-    for input in super::driver::inputs(&args.files) {
+    for input in super::run::inputs(&args.files) {
         read(input, &mut makeup)?;
     }
     let (Writer(mut out), outcome) = makeup.finish()?;

@@ -22,7 +22,7 @@ pub fn installed_fonts(system: bool) -> Database {
     let mut fonts = Database::new();
     from_variable(FONT_PATH).iter().for_each(|folder| fonts.load_fonts_dir(folder));
     if system {
-        fonts.load_system_fonts();
+        super::index::load_system_fonts(&mut fonts);
     }
     fonts
 }

@@ -9,6 +9,7 @@ pub(crate) mod download;
 pub(crate) mod drawn;
 mod face;
 mod glyph;
+pub mod index;
 mod layout;
 pub(crate) mod names;
 mod program;

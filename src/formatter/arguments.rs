@@ -2,8 +2,13 @@
 
 use std::ffi::OsString;
 
+use crate::error::{Error, Result};
+
 /// The options of either program that take a value.
 const TAKE_VALUES: &str = "dDfFIKLmMnoPrTwW";
+
+/// groff's options that take none.
+const FLAGS: &str = "abcCeEgGhijJklNpRsStUvVXzZ";
 
 /// A command line, taken apart.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -63,7 +68,45 @@ impl Arguments {
         self.options.extract_if(.., |option| option.0 == letter).count() > 0
     }
 
-    pub(super) fn has(&self, letter: char) -> bool {
+    /// The files that it names.
+    pub fn files(&self) -> &[OsString] {
+        &self.files
+    }
+
+    /// Refuses what groff would.
+    pub(super) fn check(&self) -> Result<()> {
+        self.options().try_for_each(|option| match option {
+            (letter, None) if TAKE_VALUES.contains(letter) => {
+                Err(Error::usage(format!("groff's option -{letter} needs a value")))
+            }
+            (letter, None) if !FLAGS.contains(letter) => {
+                Err(Error::usage(format!("groff has no option -{letter}")))
+            }
+            _ => Ok(()),
+        })
+    }
+
+    /// Adds an option that has no value, unless it is there.
+    pub fn set(&mut self, letter: char) {
+        if !self.has(letter) {
+            self.options.insert(0, (letter, None));
+        }
+    }
+
+    /// Takes out the uses of an option whose values are `unwanted`, and returns those values.
+    pub fn remove(&mut self, letter: char, unwanted: impl Fn(&str) -> bool) -> Vec<String> {
+        let is_it = |option: &mut (char, Option<String>)| {
+            option.0 == letter && option.1.as_deref().is_some_and(&unwanted)
+        };
+        self.options.extract_if(.., is_it).filter_map(|option| option.1).collect()
+    }
+
+    pub(super) fn keep_only(&mut self, letters: &str) {
+        self.options.retain(|option| letters.contains(option.0));
+    }
+
+    /// Whether an option is there.
+    pub fn has(&self, letter: char) -> bool {
         self.options.iter().any(|option| option.0 == letter)
     }
 
@@ -77,7 +120,8 @@ impl Arguments {
         self.options.insert(end.unwrap_or(self.options.len()), (letter, Some(value.into())));
     }
 
-    pub(super) fn add_first(&mut self, letter: char, value: impl Into<String>) {
+    /// Adds an option before the others.
+    pub fn add_first(&mut self, letter: char, value: impl Into<String>) {
         self.options.insert(0, (letter, Some(value.into())));
     }
 

@@ -4,20 +4,17 @@
 //! again with the missing characters added, at the widths of the glyphs that the driver will
 //! find for them. What was described already stays as it is, and no existing line moves.
 
-use std::borrow::Cow;
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use unicode_normalization::UnicodeNormalization;
 
 use crate::device::{self, FontTable, GlyphDescription};
 use crate::error::{Result, Warnings};
-use crate::files::Files;
 use crate::font::describe::{is_greek, troff_names};
 use crate::font::{names, standard};
 use crate::interpret::GlyphMeasurer;
+use crate::leftovers::Scratch;
 use crate::options::Options;
-use crate::output::write_file;
 
 /// From here on the scripts have no italic or bold of their own, so the special font serves all.
 const FIRST_IDEOGRAPH: char = '\u{2E80}';
@@ -35,29 +32,9 @@ pub struct Characters {
 }
 
 impl Characters {
-    /// Looks through a source, and the files that it includes by name. Whatever else troff meets
-    /// is learnt from its warnings.
-    pub fn scan(&mut self, source: &[u8], files: &Files) {
-        let (mut waiting, mut seen) = (vec![Cow::Borrowed(source)], BTreeSet::new());
-        while let Some(source) = waiting.pop() {
-            self.scan_text(&source);
-            for start in memchr::memmem::find_iter(&source, b".so ")
-                .filter(|&at| at == 0 || source[at - 1] == b'\n')
-            {
-                let name =
-                    source[start + 4..].split(|&byte| byte == b'\n').next().unwrap_or_default();
-                let path = files
-                    .find(&String::from_utf8_lossy(name.trim_ascii()))
-                    .ok()
-                    .filter(|path| seen.insert(path.clone()));
-                waiting
-                    .extend(path.and_then(|path| crate::files::read(&path).ok()).map(Cow::Owned));
-            }
-        }
-    }
-
-    /// Takes note of each `\[uXXXX]`, which is how all but ASCII leaves preconv.
-    fn scan_text(&mut self, source: &[u8]) {
+    /// Takes note of each `\[uXXXX]`, which is how all but ASCII reaches troff. Whatever else it
+    /// meets is learnt from its warnings.
+    pub fn scan(&mut self, source: &[u8]) {
         let (mut seen, mut greek_until) = (BTreeSet::new(), None);
         for start in memchr::memmem::find_iter(source, b"\\[u") {
             let Some(length) = source[start..].iter().take(40).position(|&byte| byte == b']')
@@ -95,8 +72,8 @@ impl Characters {
         }
     }
 
-    /// Writes the fonts of `device` that gain by it into `folder`.
-    pub fn describe(&self, device: &str, options: &Options, folder: &Path) -> Result<()> {
+    /// Writes the fonts of `device` that gain by it into `scratch`.
+    pub fn describe(&self, device: &str, options: &Options, scratch: &Scratch) -> Result<()> {
         if self.names.is_empty() {
             return Ok(());
         }
@@ -133,7 +110,7 @@ impl Characters {
             let wanted: Vec<&str> = missing.iter().filter(suits).copied().collect();
             let kerning = built_in.as_ref().and_then(|table| table.font(face.groff_name));
             let text = extended(&mut measurer, face.groff_name, &table, &wanted, kerning.as_ref())?;
-            write_file(&folder.join(format!("dev{device}/{}", face.groff_name)), text.as_bytes())?;
+            scratch.write(&format!("dev{device}/{}", face.groff_name), text)?;
         }
         Ok(())
     }

@@ -9,6 +9,7 @@
 use std::hash::{BuildHasher, RandomState};
 
 use super::Arguments;
+use super::pass::Purpose;
 use crate::text::decode;
 
 /// What one pass said.
@@ -58,7 +59,7 @@ impl Channel {
     }
 
     /// Sorts the standard error of `program`.
-    pub fn sort(&self, program: &str, text: &[u8]) -> Said {
+    pub fn sort(&self, program: &str, text: &[u8], purpose: Purpose) -> Said {
         let (mut said, mut characters) = (Said::default(), self.characters);
         let (key, own) = (memchr::memmem::Finder::new(&self.key), format!("{program}:"));
         for line in text.split_inclusive(|&byte| byte == b'\n') {
@@ -74,8 +75,17 @@ impl Channel {
                 }
                 continue;
             }
+            if ["table will not fit on one page", "boxed table does not fit"]
+                .iter()
+                .any(|words| memchr::memmem::find(line, words.as_bytes()).is_some())
+            {
+                said.facts.push("table lost".to_owned());
+            }
             let Some(at) = memchr::memmem::find(line, own.as_bytes()) else {
-                said.messages.extend(line);
+                match stated_fact(&decode(line), purpose) {
+                    Some(fact) => said.facts.push(fact),
+                    None => said.messages.extend(reworded(line)),
+                }
                 continue;
             };
             let diagnostic = decode(&line[at..]);
@@ -86,6 +96,41 @@ impl Channel {
         }
         said
     }
+}
+
+/// What groff's own macros say to the scripts that they expect to be run by, as a fact.
+fn stated_fact(line: &str, purpose: Purpose) -> Option<String> {
+    let line = line.trim_end_matches('\n');
+    let (first, rest) = line.split_once(' ')?;
+    let is_definition = line.strip_prefix('.').is_some_and(|it| it.trim_start().starts_with("ds "));
+    Some(match first {
+        "gropdf-info:href" => format!("destination {rest}"),
+        "grohtml-info:page" => format!("corner {rest}"),
+        "pdfroff-option:set" => format!("option {rest}"),
+        _ if is_definition && purpose == Purpose::References => format!("label {line}"),
+        _ => return None,
+    })
+}
+
+/// mom's advice to run pdfmom is no use once tympan has done what pdfmom does.
+fn reworded(line: &[u8]) -> Vec<u8> {
+    match memchr::memmem::find(line, b"forward reference detected") {
+        Some(at) => [&line[..at], b"warning: this link names no target in the document\n"].concat(),
+        None => line.into(),
+    }
+}
+
+/// How many of the messages of troff, its macros and its preprocessors are complaints, and not
+/// just something that the document chose to say.
+pub fn count_complaints(messages: &str) -> usize {
+    let is_complaint = |line: &&str| {
+        let speaker = line.split(':').next().unwrap_or(line);
+        ["troff", "tbl", "eqn", "pic", "refer", "grap", "grn"]
+            .iter()
+            .any(|it| speaker.ends_with(it))
+            || ["warning:", "error:", "[mom]:", "Usage: ."].iter().any(|it| line.contains(it))
+    };
+    messages.lines().filter(is_complaint).count()
 }
 
 fn missing_character(diagnostic: &str) -> Option<&str> {
@@ -115,7 +160,7 @@ mod tests {
     fn a_fact_is_found_after_an_unfinished_message_and_cannot_be_imitated() {
         let channel = channel(&[]);
         let text = format!("wait...{}picture a b\ntympan-0:picture c\n", channel.key);
-        let said = channel.sort("troff", text.as_bytes());
+        let said = channel.sort("troff", text.as_bytes(), Purpose::Document);
         assert_eq!(said.facts("picture").collect::<Vec<_>>(), ["a b"]);
         assert_eq!(said.messages, b"wait...tympan-0:picture c\n");
     }
@@ -125,7 +170,7 @@ mod tests {
         for (arguments, shown) in
             [(&["-E"][..], ""), (&["-Wchar"], ""), (&["-Wall", "-ww"], MISSING), (&[], MISSING)]
         {
-            let said = channel(arguments).sort("troff", MISSING.as_bytes());
+            let said = channel(arguments).sort("troff", MISSING.as_bytes(), Purpose::Document);
             assert_eq!((said.missing, said.messages), (vec!["u0416".to_owned()], shown.into()));
         }
     }

@@ -1,61 +1,101 @@
 //! The only code that knows that troff is a program.
 //!
-//! A *pass* is one run of troff over the source. It yields *facts*: the characters that the fonts
-//! lack, the pictures that need measuring, the pages on which things fell. [`Formatter::format`]
-//! gives each pass the facts of those before it, until one teaches nothing new.
+//! A [`Job`] is read as a `Source`, and goes once through the preprocessors. A *pass* is one run of
+//! troff over the result. It yields *facts*: the characters that the fonts lack, the pictures that
+//! need measuring, labels, the pages on which things fell. [`Formatter::format`] gives each pass
+//! the facts of those before it, until one teaches nothing new.
 
 mod arguments;
 mod characters;
 mod facts;
 mod galley;
+mod job;
+mod locate;
+mod lookup;
 mod messages;
+mod names;
 mod overlay;
+mod paper;
 mod pass;
 mod pictures;
+mod preprocess;
+mod programs;
+mod references;
+mod setup;
 mod source;
 mod steering;
 mod stream;
+mod tables;
 mod troff;
 mod wrapper;
 
 pub use arguments::Arguments;
 pub use galley::typeset;
-pub use overlay::{DRIVERS, WRAPPER, lay_out};
+pub use job::{Formatted, Job};
+pub use overlay::{DRIVERS, WRAPPER, has_macros, lay_out, stand_in};
+pub use programs::real_groff;
 pub use wrapper::wrap;
 
-use crate::error::Result;
+use crate::error::{Place, Result, Warnings};
 use crate::options::Options;
 use facts::Facts;
 use galley::Galley;
 use pass::{Pass, Run};
+use source::Source;
 use steering::Steering;
 use troff::Troff;
 
 /// How often troff is run again for new facts. A pass can uncover more only through conditions
 /// on the last one's, which no real document keeps up for long.
-const MOST_RERUNS: usize = 3;
+const MOST_RERUNS: usize = 8;
 
 /// A document on its way through troff.
-struct Formatter<'a> {
+struct Formatter {
     troff: Troff,
+    source: Source,
     facts: Facts,
-    options: &'a Options,
+    is_figure: bool,
+    options: Options,
+    warnings: Warnings,
 }
 
-impl Formatter<'_> {
+impl Formatter {
     /// Runs troff until a pass teaches nothing new, and returns that pass.
     fn format(&mut self) -> Result<Run> {
-        let mut galley = self.troff.loads("pm").then(|| Galley::new(&self.options.makeup));
-        let mut steering = Steering::new(&self.options.makeup).filter(|_| galley.is_none());
+        // With -a, troff writes a sketch of the text, and no commands.
+        let makeup = Some(&self.options.makeup).filter(|_| !self.troff.has_option('a'));
+        let mut galley = makeup.filter(|_| self.troff.loads("pm")).map(Galley::new);
+        let mut steering = makeup.filter(|_| galley.is_none()).and_then(Steering::new);
         let mut reruns = 0;
         loop {
-            self.facts.publish(&self.troff, self.options)?;
-            let pass = galley.as_ref().map_or_else(Pass::default, Galley::pass);
-            let pass = steering.as_ref().map_or(pass, Steering::pass);
-            let mut run = self.troff.run(&pass)?;
-            if self.facts.learn(&run) && reruns < MOST_RERUNS {
+            self.facts.publish(&self.troff, &self.options)?;
+            let pass = (self.facts.references.pass())
+                .or_else(|| galley.as_ref().map(Galley::pass))
+                .or_else(|| steering.as_ref().map(Steering::pass));
+            let mut run = self.troff.run(&pass.unwrap_or_default())?;
+            if self.facts.learn(&run, &mut self.source, &mut self.troff)? {
                 reruns += 1;
+                if reruns <= MOST_RERUNS {
+                    continue;
+                }
+                self.warn("each run of troff asks for other files, so some may be wrong");
+            }
+            if self.facts.references.learn(&run.said) {
+                if self.facts.references.fixes_pages() && steering.take().is_some() {
+                    self.warn(
+                        "the pages are troff's own, because pdfmark.tmac fixes where its links are; \
+                         format with -Tpdf",
+                    );
+                }
                 continue;
+            }
+            if self.facts.references.is_unsettled {
+                self.warn(
+                    "the references change the text that they refer to, so some may be wrong",
+                );
+            }
+            if !run.said.missing.is_empty() && crate::font::index::is_blind() {
+                self.warn("this sandbox hides the system's fonts; run tympan install to list them");
             }
             if let Some(steering) = &mut steering {
                 match steering.learn(run, &self.troff)? {
@@ -75,5 +115,9 @@ impl Formatter<'_> {
                 return Ok(run);
             }
         }
+    }
+
+    fn warn(&self, cause: &str) {
+        self.warnings.warn(Some(Place::new(self.source.name(), 0)), cause);
     }
 }

@@ -12,8 +12,10 @@ pub enum Purpose {
     #[default]
     Document,
     /// To see what another setting would look like. What troff says of it is not about the
-    /// document, so its messages are dropped.
+    /// document.
     Trial,
+    /// To hear the document's labels, which the macros print only when they are asked to.
+    References,
 }
 
 /// What one pass adds to the user's own command.
@@ -34,6 +36,7 @@ impl Pass {
 
 /// What a pass made.
 pub struct Run {
+    pub pass: Pass,
     pub stream: Stream,
     pub status: ExitStatus,
     pub said: Said,

@@ -1,15 +1,16 @@
 //! The sizes of pictures, which troff needs and cannot find out.
-//!
-//! The sizes go to troff as registers, so that looking one up takes the same time however many
-//! there are. A plain file name is part of its registers' names. Any other name never appears in
-//! a macro, where it could be taken for a request: such pictures are known by their turn.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use super::lookup::Lookup;
+use super::names::is_plain;
+use super::overlay::link;
+use super::source::syntax::{is_computed, request, words};
+use crate::error::Result;
 use crate::files::Files;
 use crate::geometry::Size;
-use crate::interpret::file_name;
+use crate::interpret::encoded_file_name;
+use crate::leftovers::Scratch;
 use crate::picture;
 
 /// The room that is left for a picture that cannot be read. The driver reports it.
@@ -18,44 +19,59 @@ const UNKNOWN: Size = Size::new(144.0, 144.0);
 const LONGEST: f32 = 14_400.0;
 
 #[derive(Default)]
-pub struct Pictures {
-    sizes: BTreeMap<String, Size>,
-    /// The sizes of the pictures whose names are not plain, in the order of their use.
-    in_turn: Vec<Size>,
+pub struct Pictures(Lookup<Size>);
+
+/// The pictures that a source names outright. Measuring them first saves a pass.
+pub fn named_in(source: &str) -> impl Iterator<Item = &str> {
+    source.lines().filter_map(request).filter_map(|(name, rest)| {
+        let mut words = ["PDFPIC", "PSPIC", "PDF_IMAGE"].contains(&name).then(|| words(rest))?;
+        let file = match words.next()? {
+            "-L" | "-R" | "-C" => words.next()?,
+            "-I" => words.nth(1)?,
+            file => file,
+        };
+        Some(file).filter(|file| !is_computed(file))
+    })
 }
 
-fn is_plain(name: &str) -> bool {
-    !name.is_empty()
-        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_./+,:@=~-".contains(&byte))
+/// The name under which a picture goes through the macros to the driver.
+fn name_for_troff(name: &str) -> String {
+    if is_plain(name) { name.to_owned() } else { encoded_file_name(name, "") }
 }
 
 impl Pictures {
-    /// Measures the pictures that a pass could not find by name, and says whether that is news.
-    pub fn learn<'a>(&mut self, names: impl Iterator<Item = &'a str>, files: &Files) -> bool {
-        let (known, mut in_turn) = (self.sizes.len(), Vec::new());
-        for name in names {
-            let size = *self.sizes.entry(name.to_owned()).or_insert_with(|| {
-                let path = files.find(&file_name(name));
-                path.and_then(|path| picture::measure(&path, files)).unwrap_or(UNKNOWN)
-            });
-            in_turn.extend((!is_plain(name)).then_some(size));
-        }
-        let is_news = known != self.sizes.len() || in_turn != self.in_turn;
-        self.in_turn = in_turn;
-        is_news
+    /// Measures pictures, and says whether that is news.
+    pub fn learn<'a>(
+        &mut self,
+        names: impl Iterator<Item = &'a str>,
+        files: &Files,
+        scratch: &Scratch,
+    ) -> Result<bool> {
+        self.0.learn(names, |name| {
+            let Ok(path) = files.find(name) else { return Ok(UNKNOWN) };
+            if let Some(real) = path.canonicalize().ok().filter(|_| !is_plain(name)) {
+                // troff reads an EPS file's bounding box itself, and says so if it cannot.
+                drop(scratch.make(&name_for_troff(name), |path| link(&real, path)));
+            }
+            Ok(picture::measure(&path, files).unwrap_or(UNKNOWN))
+        })
     }
 
-    /// The registers that `tympan-size` reads.
+    /// What tympan-pictures.tmac looks up.
     pub fn macros(&self) -> String {
-        let named = self.sizes.iter().filter(|(name, _)| is_plain(name));
-        let keys = named.map(|(name, size)| (format!("!{name}"), size));
-        let turns = (1..).zip(&self.in_turn).map(|(turn, size)| (format!("#{turn}"), size));
         let mut text = String::new();
-        for (key, size) in keys.chain(turns) {
+        for (key, name, size) in self.0.entries() {
             let shrink = (LONGEST / size.width.max(size.height)).min(1.0);
             for (side, length) in [("across", size.width), ("down", size.height)] {
                 let _ = writeln!(text, ".nr tympan-{side}{key} ({}p >? 1u)", length * shrink);
             }
+            let _ = writeln!(text, ".ds tympan-picture{key} {}", name_for_troff(name));
+            // mom takes only a name that ends like a PDF file's.
+            let as_pdf = match name.ends_with(".pdf") {
+                true => name_for_troff(name),
+                false => encoded_file_name(name, ".pdf"),
+            };
+            let _ = writeln!(text, ".ds tympan-as-pdf{key} {as_pdf}");
         }
         text
     }

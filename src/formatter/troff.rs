@@ -1,30 +1,38 @@
 //! Starts troff.
 
-use std::ffi::OsString;
-use std::fs::{self, File};
-use std::io::Write;
+use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Arguments;
 use super::messages::Channel;
-use super::pass::{Pass, Purpose, Run};
+use super::pass::{Pass, Run};
+use super::programs::{self, Piped, side_by_side};
 use super::stream::Stream;
 use crate::environment::user_fonts;
-use crate::error::{Error, Result};
-use crate::reader::Input;
+use crate::error::Result;
+use crate::leftovers::Scratch;
+
+/// The name of troff's standard input in the scratch folder.
+const INPUT: &str = "tympan-input";
+/// The options of groff's that are troff's.
+const OPTIONS: &str = "abcCdEfFmMnorTUwW";
 
 /// troff, with all that is the same in every pass.
 pub struct Troff {
-    program: OsString,
+    program: PathBuf,
     arguments: Arguments,
     device: &'static str,
-    /// Where the source, the extended fonts and the facts are.
-    folder: PathBuf,
+    /// Where the inputs, the macros, the extended fonts and the facts are.
+    scratch: Scratch,
+    /// The files there that are the document's, the first of them troff's standard input.
+    inputs: Vec<String>,
+    /// What the driver's messages call troff's output.
+    output_name: String,
     channel: Channel,
-    /// How many passes may run at the same time.
+    /// How many passes may run at the same time, and how many have been started.
     at_once: usize,
+    passes: AtomicUsize,
 }
 
 /// The device for which troff is run, when the user has named this one.
@@ -32,32 +40,62 @@ pub fn device_for(named: &str) -> &'static str {
     if named == "ps" { "ps" } else { "pdf" }
 }
 
+/// The name of troff's output for a source in some folder. The driver looks for pictures there.
+pub fn output_name(folder: &Path) -> String {
+    folder.join("<troff's output>").display().to_string()
+}
+
 impl Troff {
-    /// `folder` holds the file `source`, which is troff's standard input.
+    /// `folders` are the source's own, and then the others in which its pictures may be.
     pub fn new(
-        program: OsString,
+        program: PathBuf,
         mut arguments: Arguments,
-        folder: &Path,
-        macros: &Path,
+        input: &[u8],
+        folders: (&Path, &[PathBuf]),
+        scratch: Scratch,
         at_once: usize,
-    ) -> Self {
+    ) -> Result<Self> {
         let device = device_for(arguments.values('T').next_back().unwrap_or("ps"));
+        let here = scratch.path().to_string_lossy();
+        arguments.keep_only(OPTIONS);
         arguments.replace('T', device);
-        arguments.add_first('F', folder.to_string_lossy());
+        arguments.add_first('F', &*here);
         user_fonts().into_iter().for_each(|fonts| arguments.add('F', fonts.to_string_lossy()));
-        arguments.add('M', folder.to_string_lossy());
-        arguments.add('M', macros.to_string_lossy());
+        let searched = [scratch.path(), Path::new(".")].into_iter();
+        for folder in searched.chain(folders.1.iter().map(PathBuf::as_path)) {
+            arguments.add('I', folder.to_string_lossy());
+        }
+        arguments.add('M', &*here);
         arguments.add('m', "tympan");
-        let channel = Channel::open(&mut arguments);
-        Self { program, arguments, device, folder: folder.into(), channel, at_once }
+        scratch.write(INPUT, input)?;
+        Ok(Self {
+            program,
+            channel: Channel::open(&mut arguments),
+            arguments,
+            device,
+            scratch,
+            inputs: vec![INPUT.to_owned()],
+            output_name: output_name(folders.0),
+            at_once,
+            passes: AtomicUsize::new(0),
+        })
     }
 
     pub fn device(&self) -> &str {
         self.device
     }
 
-    pub fn folder(&self) -> &Path {
-        &self.folder
+    pub fn scratch(&self) -> &Scratch {
+        &self.scratch
+    }
+
+    pub fn inputs(&self) -> &[String] {
+        &self.inputs
+    }
+
+    /// Takes note of an included file's copy in the scratch folder.
+    pub fn add_input(&mut self, name: String) {
+        self.inputs.push(name);
     }
 
     /// Whether the command line has `-mPACKAGE`.
@@ -66,58 +104,33 @@ impl Troff {
     }
 
     pub fn has_option(&self, letter: char) -> bool {
-        self.arguments.options().any(|option| option.0 == letter)
+        self.arguments.has(letter)
     }
 
     /// Gives every later pass these requests, which tympan.tmac reads before anything else.
     pub fn tell(&self, facts: &str) -> Result<()> {
-        Ok(fs::write(self.folder.join("tympan-facts.tmac"), self.channel.macros() + facts)?)
+        self.scratch.write("tympan-facts.tmac", self.channel.macros() + facts).map(drop)
     }
 
     pub fn run(&self, pass: &Pass) -> Result<Run> {
         let mut arguments = self.arguments.clone();
-        let mut macros = None;
         if !pass.macros.is_empty() {
-            let file = tempfile::Builder::new().suffix(".tmac").tempfile_in(&self.folder)?;
-            let file = macros.insert(file);
-            file.write_all(pass.macros.as_bytes())?;
-            arguments.add('m', file.path().file_stem().unwrap_or_default().to_string_lossy());
+            let name = format!("tympan-pass-{}", self.passes.fetch_add(1, Ordering::Relaxed));
+            self.scratch.write(&format!("{name}.tmac"), &pass.macros)?;
+            arguments.add('m', name);
         }
-        let output = tempfile::tempfile()?;
-        let ran = Command::new(&self.program)
-            .args(&pass.arguments)
-            .args(arguments.words())
-            .stdin(File::open(self.folder.join("source"))?)
-            .stdout(output.try_clone()?)
-            .stderr(Stdio::piped())
-            .output()
-            .map_err(|cause| Error::io("run", self.program.as_ref(), cause))?;
-        let mut said = self.channel.sort(&self.program.to_string_lossy(), &ran.stderr);
-        if pass.purpose != Purpose::Document {
-            said.messages.clear();
-        }
-        Ok(Run { stream: Stream::new(Input::STDIN, output), status: ran.status, said })
+        let mut command = programs::command(&self.program);
+        command.args(&pass.arguments).args(arguments.words());
+        let input = File::open(self.scratch.path().join(INPUT))?;
+        let Piped { output, errors, statuses } = programs::pipe(vec![command], input)?;
+        let said = self.channel.sort(&programs::own_name(&self.program), &errors, pass.purpose);
+        let stream = Stream::new(&self.output_name, output);
+        Ok(Run { pass: pass.clone(), stream, status: statuses[0], said })
     }
 
     /// Runs passes that do not depend on each other, several at the same time.
     pub fn run_all(&self, passes: &[Pass]) -> Result<Vec<Run>> {
-        let next = AtomicUsize::new(0);
-        let work = || {
-            let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            turns.map_while(|turn| Some((turn, self.run(passes.get(turn)?)))).collect::<Vec<_>>()
-        };
-        let mut runs = std::thread::scope(|scope| {
-            // A thread that cannot be started leaves its share to the others.
-            let others: Vec<_> = (1..self.at_once.min(passes.len()))
-                .filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok())
-                .collect();
-            let mut runs = work();
-            for other in others {
-                runs.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            }
-            runs
-        });
-        runs.sort_by_key(|(turn, _)| *turn);
-        runs.into_iter().map(|(_, run)| run).collect()
+        let runs = side_by_side(Vec::from_iter(passes), self.at_once, |pass| self.run(pass));
+        runs.into_iter().collect()
     }
 }

@@ -4,6 +4,7 @@ mod context;
 mod controls;
 mod dialect;
 mod draw;
+mod edges;
 mod fonts;
 mod glyphs;
 mod graphics;
@@ -17,7 +18,7 @@ mod text;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(crate) use controls::strings::file_name;
+pub(crate) use controls::strings::{encoded_file_name, file_name};
 pub use dialect::Dialect;
 pub(crate) use measure::GlyphMeasurer;
 pub use measure::list_fonts;
@@ -83,11 +84,7 @@ impl<'a> Interpreter<'a> {
             warnings: warnings.clone(),
             file: Arc::default(),
             line: 0,
-            files: Files {
-                included: options.include_dirs.clone(),
-                safe: options.safe,
-                ..Files::default()
-            },
+            files: options.files(),
             dialect: Dialect::default(),
             unit: 0.0,
             furthest: i64::from(i32::MAX),
@@ -282,7 +279,12 @@ impl Sink for Interpreter<'_> {
                 return self.glyph(name);
             }
             Command::Font(position) => self.choose_font(position),
-            Command::EndLine { .. } => self.end_line(),
+            Command::EndLine { .. } => {
+                self.end_line();
+                if self.options.watches_edges {
+                    self.page.line_ends.push((self.page.items.len(), line));
+                }
+            }
             _ => return self.uncommon(command),
         }
         Ok(())

@@ -32,7 +32,7 @@ pub enum PageStatus {
 #[derive(Default)]
 pub struct OpenPage {
     pub status: PageStatus,
-    number: i32,
+    pub number: i32,
     pub items: Vec<Item>,
     pub rules: Vec<BuiltRule>,
     pub annotations: Vec<Annotation>,
@@ -40,6 +40,8 @@ pub struct OpenPage {
     pub boxes: BTreeMap<&'static str, Rect>,
     /// How many steps of a slide have been made of it.
     pub steps: usize,
+    /// For each output line, how many items there were at its end, and the input's line.
+    pub line_ends: Vec<(usize, u64)>,
 }
 
 /// The pages so far.
@@ -61,6 +63,8 @@ pub struct Book {
     device_paper: Option<Option<Size>>,
     pub boxes: BTreeMap<&'static str, Rect>,
     pub label: Option<Label>,
+    /// How many pages of this run have ink beyond their edges.
+    pub overrun: usize,
 }
 
 impl Book {
@@ -227,6 +231,9 @@ impl Interpreter<'_> {
         sent.end += 1;
         self.tally.selected += 1;
         self.tally.paper.get_or_insert(size);
+        if self.options.watches_edges {
+            self.check_edges(&items, size);
+        }
         items.splice(..0, self.controls.backgrounds(size));
         items.extend(rules::items(&self.page.rules));
         self.backend.page(Page {

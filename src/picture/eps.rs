@@ -92,7 +92,7 @@ fn distil(code: &[u8], bounds: Rect, packed: bool) -> Result<Vec<u8>> {
     };
     let ghostscript = program("gs").ok_or_else(missing)?;
     // Even with -dSAFER a program may use the folder for temporary files, so it gets an empty one.
-    let folder = tempfile::tempdir()?;
+    let folder = crate::leftovers::Scratch::new()?;
     let size = bounds.size().checked()?;
     let before = format!(
         "%!\n<</PageSize[{} {}]>>setpagedevice/before save def {} {} translate/showpage{{}}def/setpagedevice{{pop}}def\n",

@@ -85,17 +85,11 @@ fn opens_a_stream(mut commands: Commands<'_>, block: &[u8], file: &Arc<str>) -> 
     let cause = if has(b"%PDF-") || block.starts_with(b"%!") {
         "this is already PDF or PostScript; give groff -Z to stop at troff's output".to_owned()
     } else if !block.contains(&0) && (has(b".") || has(b"'\\\"")) {
-        let packages: [(&[u8], &str); 4] =
-            [(b".TH ", "-man "), (b".Dd", "-mdoc "), (b".PP", "-ms "), (b".LP", "-ms ")];
-        let package = packages.iter().find(|(request, _)| has(request)).map_or("", |found| found.1);
         let file = if &**file == Input::STDIN { "FILE" } else { file };
-        format!("this is troff source, not troff's output; run: tympan groff {package}{file}")
+        format!("this is troff source, not troff's output; to format it, run: tympan {file}")
     } else {
         let first = quoted(lines().find(|line| !line.is_empty()).unwrap_or(block));
-        format!(
-            "troff's output starts with 'x T', but this starts with {first}; \
-             for troff source, run: tympan groff FILE"
-        )
+        format!("troff's output starts with 'x T', but this starts with {first}")
     };
     Err(Error::input(cause).at(Place::new(file.clone(), commands.line())))
 }

@@ -8,11 +8,13 @@ use std::sync::Arc;
 use flate2::read::MultiGzDecoder;
 
 use crate::error::{Error, Result};
-use crate::text::{from_utf16, utf16_order};
+use crate::text::{decode_file, from_utf16, utf16_order};
 
 /// The longest line, continuation lines included.
 const LONGEST_LINE: usize = 4 << 20;
 const BLOCK: usize = 64 << 10;
+/// How much is read to tell source from troff's output.
+const HEAD: u64 = 4096;
 
 type Bytes = Box<dyn Read + Send>;
 
@@ -24,6 +26,8 @@ pub struct Input {
 
 enum From {
     Path(PathBuf),
+    /// A pipe, say, that has been looked at.
+    Opened(PathBuf, Bytes),
     Reader(Bytes),
 }
 
@@ -48,6 +52,45 @@ impl Input {
         Self::reader(name, Cursor::new(bytes.into()))
     }
 
+    /// The file, if it is one.
+    pub fn path(&self) -> Option<&Path> {
+        match &self.from {
+            From::Path(path) | From::Opened(path, _) => Some(path),
+            From::Reader(_) => None,
+        }
+    }
+
+    pub(crate) fn open(self) -> Result<Bytes> {
+        Ok(match self.from {
+            From::Path(path) => {
+                Box::new(File::open(&path).map_err(|e| Error::io("read", &path, e))?)
+            }
+            From::Opened(_, reader) | From::Reader(reader) => reader,
+        })
+    }
+
+    /// Looks at the start to see whether it is troff source, and gives the whole input back.
+    pub fn is_source(self) -> Result<(bool, Self)> {
+        let (name, path) = (self.name.clone(), self.path().map(Path::to_owned));
+        // troff's output shows itself at once, and need not be waited for.
+        let peeked = peek(self.open()?, 4).and_then(|(head, bytes)| match &head[..] {
+            b"x T " => Ok((head, bytes)),
+            _ => peek(bytes, HEAD),
+        });
+        let (head, bytes) = peeked.map_err(|cause| Error::io("read", Path::new(&*name), cause))?;
+        let from = match path {
+            // So many files may be named that they cannot all be open at once.
+            Some(path) if path.is_file() => From::Path(path),
+            Some(path) => From::Opened(path, bytes),
+            None => From::Reader(bytes),
+        };
+        let mut unpacked = Vec::new();
+        // The head of a gzip file ends in an error, after all that it holds.
+        drop(MultiGzDecoder::new(&head[..]).take(HEAD).read_to_end(&mut unpacked));
+        let head = if head.starts_with(b"\x1F\x8B") { unpacked } else { head };
+        Ok((looks_like_source(&head), Self { name, from }))
+    }
+
     /// The name that messages use.
     pub fn name(&self) -> &Arc<str> {
         &self.name
@@ -66,15 +109,9 @@ pub struct Blocks {
 
 impl Blocks {
     pub fn open(input: Input) -> Result<Self> {
-        let bytes = match input.from {
-            From::Path(path) => {
-                Box::new(File::open(&path).map_err(|e| Error::io("read", &path, e))?)
-            }
-            From::Reader(reader) => reader,
-        };
-        let (mut head, mut bytes) = peek(bytes)?;
+        let (mut head, mut bytes) = peek(input.open()?, 4)?;
         if head.starts_with(b"\x1F\x8B") {
-            (head, bytes) = peek(Box::new(MultiGzDecoder::new(bytes)))?;
+            (head, bytes) = peek(Box::new(MultiGzDecoder::new(bytes)), 4)?;
         }
         if let Some(order) = utf16_order(&head) {
             bytes = Box::new(Utf16 { bytes, order, decoded: Cursor::default() });
@@ -131,10 +168,28 @@ impl Blocks {
     }
 }
 
+/// Any text is source, unless it is troff's output, even damaged, or a finished document.
+fn looks_like_source(head: &[u8]) -> bool {
+    let text = decode_file(head);
+    let is_output = |line: &str| {
+        let mut words = line.trim_start().strip_prefix('x').unwrap_or("").split_whitespace();
+        matches!(words.next(), Some("T" | "Typesetter" | "res" | "init" | "font" | "trailer"))
+    };
+    let mut lines = text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with('#'));
+    let is_utf32 = head.starts_with(b"\xFF\xFE\0\0") || head.starts_with(b"\0\0\xFE\xFF");
+    match lines.next() {
+        _ if is_utf32 => true,
+        Some(first) if first.starts_with(['.', '\'']) => !text.contains('\0'),
+        Some(first) if first.starts_with("%PDF-") || first.starts_with("%!") => false,
+        Some(first) => !text.contains('\0') && !is_output(first) && !lines.any(is_output),
+        None => false,
+    }
+}
+
 /// The first bytes of a stream, and the whole stream again.
-fn peek(mut bytes: Bytes) -> Result<(Vec<u8>, Bytes)> {
+fn peek(mut bytes: Bytes, length: u64) -> io::Result<(Vec<u8>, Bytes)> {
     let mut head = Vec::new();
-    bytes.by_ref().take(4).read_to_end(&mut head)?;
+    bytes.by_ref().take(length).read_to_end(&mut head)?;
     Ok((head.clone(), Box::new(Cursor::new(head).chain(bytes))))
 }
 

@@ -90,8 +90,9 @@ fn bytes_depend_on_neither_the_run_nor_the_threads() {
     let folder = Folder::new();
     folder.write("in", numbered(&(1..=60).collect::<Vec<_>>()));
     for name in ["all.pdf", "all.ps", "%d.svg", "%d.png"] {
+        let dpi = if name.ends_with("png") { "--dpi 20" } else { "" };
         let made = |threads: u8| {
-            folder.shell(&format!("mkdir out && tympan --threads {threads} --dpi 20 -o out/{name} in && cat out/* && rm -r out")).quiet()
+            folder.shell(&format!("mkdir out && tympan --threads {threads} {dpi} -o out/{name} in && cat out/* && rm -r out")).quiet()
         };
         assert!(made(1) == made(5), "{name}");
     }

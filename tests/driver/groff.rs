@@ -3,7 +3,7 @@
 use crate::fonts::{DEJAVU, have_font};
 use crate::support::*;
 
-fn ready() -> bool {
+pub fn ready() -> bool {
     have("groff") && have("pdftotext") && have("mutool")
 }
 
@@ -14,7 +14,7 @@ fn before_1_24() -> bool {
     release.trim().parse::<u32>().unwrap() < 24
 }
 
-fn titles(folder: &Folder, pdf: &str) -> Vec<String> {
+pub fn titles(folder: &Folder, pdf: &str) -> Vec<String> {
     let outline = folder.shell(&format!("mutool show {pdf} outline")).text();
     let entry = |line: &str| {
         format!(

@@ -19,6 +19,7 @@ const LAYERS: &[&[&str]] = &[
     &["device", "reader"],
     &["geometry"],
     &["files", "output", "environment"],
+    &["leftovers"],
     &["error"],
     &["text", "ascii85"],
 ];

@@ -164,7 +164,7 @@ fn faults_name_their_file_line_and_cause() {
     has(failure(""), "the input is empty");
     has(
         failure(".TH LS 1\n.SH NAME\n"),
-        "this is troff source, not troff's output; run: tympan groff -man in",
+        "this is troff source, not troff's output; to format it, run: tympan in",
     );
     has(failure("%PDF-1.4\n"), "already PDF");
     has(failure(groff("ta").replace("x T pdf", "x T utf8")), "format it with -Tpdf");

@@ -105,12 +105,14 @@ fn an_interrupted_run_leaves_no_file_behind() {
         .spawn()
         .unwrap();
     // The open input keeps the run waiting.
-    let _input = child.stdin.take();
+    let mut input = child.stdin.take().unwrap();
+    std::io::Write::write_all(&mut input, b"x T pdf\n").unwrap();
     while folder.names().is_empty() && child.try_wait().unwrap().is_none() {
         std::thread::yield_now();
     }
     folder.shell(&format!("kill -INT {}", child.id())).quiet();
-    assert_eq!((child.wait().unwrap().code(), folder.names().len()), (Some(130), 0));
+    let signal = std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap());
+    assert_eq!((signal, folder.names().len()), (Some(2), 0));
 }
 
 #[test]

@@ -54,6 +54,7 @@ impl Pictures {
         if let Some(known) = self.known.get(&key) {
             return Ok(known.clone());
         }
+        let name = super::strings::file_name(source.name);
         let request = picture::Request {
             page: source.page,
             bounds: source.bounds,
@@ -61,32 +62,29 @@ impl Pictures {
             files: context.files(),
             system_fonts: context.options().system_fonts,
         };
-        let picture = match context
-            .files()
-            .find(&super::strings::file_name(source.name))
-            .and_then(|path| picture::load(&path, &request))
-        {
-            Ok(picture) => Some(picture),
-            Err(error) if error.kind() == ErrorKind::Limit => {
-                return Err(Error::limit(format!(
-                    "the picture {}: {}",
-                    quoted(source.name),
-                    error.message()
-                )));
-            }
-            Err(error) => {
-                context.warn(format!(
-                    "a frame stands in for the picture {}: {}",
-                    quoted(source.name),
-                    error.message()
-                ));
-                None
-            }
-        };
+        let picture =
+            match context.files().find(&name).and_then(|path| picture::load(&path, &request)) {
+                Ok(picture) => Some(picture),
+                Err(error) if error.kind() == ErrorKind::Limit => {
+                    return Err(Error::limit(format!(
+                        "the picture {}: {}",
+                        quoted(&name),
+                        error.message()
+                    )));
+                }
+                Err(error) => {
+                    context.warn(format!(
+                        "a frame stands in for the picture {}: {}",
+                        quoted(&name),
+                        error.message()
+                    ));
+                    None
+                }
+            };
         for refused in picture.iter().flat_map(|picture| &picture.refused) {
             context.warn(format!(
                 "the picture {} may not load {}, which is not a picture in its folder or under -I",
-                quoted(source.name),
+                quoted(&name),
                 quoted(refused)
             ));
         }

@@ -30,7 +30,18 @@ pub fn plain(text: &str) -> String {
 
 /// The name of a file, in which preconv may have spelt characters as escapes.
 pub fn file_name(name: &str) -> String {
-    if name.contains('\\') { plain(name) } else { name.to_owned() }
+    match name.strip_prefix(ENCODED).and_then(|rest| rest.split_once(':')) {
+        Some((encoded, _)) => crate::text::percent_decode(encoded),
+        None if name.contains('\\') => plain(name),
+        None => name.to_owned(),
+    }
+}
+
+const ENCODED: &str = "tympan:";
+
+/// A file's name as one word that any macro can pass on, with an ending that is not part of it.
+pub fn encoded_file_name(name: &str, ending: &str) -> String {
+    format!("{ENCODED}{}:{ending}", crate::text::percent_encode(name))
 }
 
 /// Takes up to `count` characters off the front.

@@ -1,0 +1,140 @@
+//! groff's preprocessors: what each is for, and running those that were asked for.
+
+use super::Arguments;
+use super::programs::{self, Piped};
+use super::source::escape;
+use super::source::survey::Survey;
+use crate::error::{Error, Result, Warnings};
+use crate::leftovers::Scratch;
+
+pub struct Preprocessor {
+    pub name: &'static str,
+    /// groff's option for it, and the other options that groff hands on to it.
+    pub letter: char,
+    takes: &'static str,
+    /// The macros round its input, and what a person would call that.
+    pub start: &'static str,
+    pub end: &'static str,
+    subject: &'static str,
+    /// Whether its input makes sense with no page round it.
+    pub makes_figures: bool,
+    /// Whether it writes pic.
+    needs_pic: bool,
+}
+
+const fn preprocessor(
+    name: &'static str,
+    letter: char,
+    takes: &'static str,
+    [start, end, subject]: [&'static str; 3],
+) -> Preprocessor {
+    let (makes_figures, needs_pic) =
+        (matches!(letter, 'G' | 'j' | 'p' | 'e'), matches!(letter, 'G' | 'j'));
+    Preprocessor { name, letter, takes, start, end, subject, makes_figures, needs_pic }
+}
+
+/// In the order in which groff runs them.
+pub static PREPROCESSORS: [Preprocessor; 7] = [
+    preprocessor("refer", 'R', "C", ["[", "]", "citation"]),
+    preprocessor("grap", 'G', "MC", ["G1", "G2", "graph"]),
+    preprocessor("chem", 'j', "", ["cstart", "cend", "molecule"]),
+    preprocessor("pic", 'p', "CU", ["PS", "PE", "picture"]),
+    preprocessor("tbl", 't', "C", ["TS", "TE", "table"]),
+    preprocessor("grn", 'g', "MCT", ["GS", "GE", "gremlin picture"]),
+    preprocessor("eqn", 'e', "MCNT", ["EQ", "EN", "equation"]),
+];
+
+impl Preprocessor {
+    pub fn opens(&self, name: &str, rest: &str) -> bool {
+        name == self.start
+            || self.name == "refer" && name == "R1"
+            || self.name == "chem" && name == "begin" && rest.starts_with("chem")
+    }
+
+    pub fn closes(&self, name: &str) -> bool {
+        match self.name {
+            _ if name == self.end => true,
+            "refer" => name.starts_with(']') || name == "R2",
+            "pic" => name == "PF" || name == "PY",
+            "chem" => name == "end",
+            _ => false,
+        }
+    }
+
+    /// Whether a text is its output, which opens by making sure that its macros are defined.
+    pub fn has_read(&self, text: &str) -> bool {
+        let sign = format!("if !d{0} .ds {0}\n", self.start);
+        memchr::memmem::find(text.as_bytes(), sign.as_bytes()).is_some()
+    }
+
+    fn is_asked_for(&self, arguments: &Arguments) -> bool {
+        let feeds_pic = |other: &Self| other.needs_pic && arguments.has(other.letter);
+        arguments.has(self.letter) || self.name == "pic" && PREPROCESSORS.iter().any(feeds_pic)
+    }
+}
+
+/// Asks for the preprocessors that a source needs.
+pub fn ask_for(survey: &Survey<'_>, has_includes: bool, arguments: &mut Arguments) {
+    survey.needs.iter().for_each(|need| arguments.set(need.preprocessor.letter));
+    // An included file may have equations between delimiters, and no block at all.
+    if has_includes && arguments.has('e') || survey.needs.iter().any(|need| need.is_included) {
+        arguments.set('s');
+    }
+}
+
+/// Warns of input for a preprocessor that will not see it.
+pub fn warn_of_unseen(survey: &Survey<'_>, arguments: &Arguments, warnings: &Warnings) {
+    for need in survey.needs.iter().filter(|need| need.is_sure) {
+        let Preprocessor { name, letter, subject, .. } = need.preprocessor;
+        let lacking = [
+            (!need.preprocessor.is_asked_for(arguments)).then(|| format!("-{letter}")),
+            (need.is_included && !arguments.has('s')).then(|| "-s".to_owned()),
+        ];
+        let lacking = lacking.into_iter().flatten().collect::<Vec<_>>().join(" and ");
+        if !lacking.is_empty() {
+            let cause = format!("this {subject} is set as plain text, since {name} never saw it");
+            warnings.warn(Some(need.place.clone()), format!("{cause}; add {lacking}"));
+        }
+    }
+}
+
+/// Puts the source through the preprocessors that the arguments name. Their messages are added to
+/// `messages`, and it is an error if any of them fails.
+pub fn run(
+    source: Vec<u8>,
+    arguments: &Arguments,
+    scratch: &Scratch,
+    messages: &mut Vec<u8>,
+) -> Result<Vec<u8>> {
+    let chosen: Vec<_> = PREPROCESSORS.iter().filter(|it| it.is_asked_for(arguments)).collect();
+    if chosen.is_empty() {
+        return Ok(source);
+    }
+    let mut commands = Vec::new();
+    for preprocessor in &chosen {
+        let mut command = programs::command(&programs::find(preprocessor.name)?);
+        let taken = arguments.options().filter(|(letter, _)| preprocessor.takes.contains(*letter));
+        command.args(taken.map(|(letter, value)| format!("-{letter}{}", value.unwrap_or(""))));
+        if preprocessor.name == "grn" {
+            command.arg("-M").arg(scratch.path());
+        }
+        commands.push(command);
+    }
+    let mut piped = programs::pipe(commands, programs::file_of(&source)?)?;
+    let output = piped.bytes()?;
+    let Piped { errors, statuses, .. } = piped;
+    messages.extend(errors);
+    // When one stops early those before it lose their reader, so the last failure is the cause.
+    if let Some((failed, _)) = chosen.iter().zip(statuses).rfind(|(_, status)| !status.success()) {
+        return Err(Error::input(format!("{} failed, so nothing was written", failed.name)));
+    }
+    // What is not ASCII now came from a file that a preprocessor found for itself.
+    match str::from_utf8(&output) {
+        Ok(text) if !text.is_ascii() && source.is_ascii() => {
+            let mut escaped = Vec::new();
+            escape(text, false, &mut escaped);
+            Ok(escaped)
+        }
+        _ => Ok(output),
+    }
+}

@@ -1,0 +1,275 @@
+//! The document's source: its files, decoded, and put together as troff's input.
+//!
+//! troff never opens a file of the document's itself. Each included file is found and decoded
+//! here, and the request is pointed at a copy, so that conditions and macros work as before.
+
+mod encoding;
+mod mentions;
+pub mod survey;
+pub mod syntax;
+
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+pub use encoding::{Decoder, escape};
+
+use super::names::Names;
+use crate::error::{Error, Place, Result, Warnings};
+use crate::files::{self, Files};
+use crate::interpret::file_name;
+use crate::leftovers::Scratch;
+use crate::reader::Input;
+use encoding::Decoded;
+use mentions::{Kind, Mention, mentions};
+use syntax::placed_lines;
+
+/// The most text that included files may be expanded to.
+const LONGEST: usize = 256 << 20;
+/// How deep included files are expanded. Below that troff reads them, and has a limit of its own.
+const DEEPEST: usize = 64;
+
+/// One file.
+pub struct Text {
+    /// As the user would write it.
+    pub name: String,
+    folder: PathBuf,
+    decoded: Decoded,
+    /// The files that it names, each with its place among the texts if it was found.
+    mentions: Vec<(Mention, Option<usize>)>,
+    /// Whether it is for a preprocessor to read, and not troff.
+    is_data: bool,
+}
+
+impl Text {
+    pub fn read(input: Input, decoder: &Decoder, warnings: &Warnings) -> Result<Self> {
+        let name = input.name().to_string();
+        let folder = input.path().and_then(Path::parent).map(Path::to_owned).unwrap_or_default();
+        let bytes = files::read_all(input.open()?);
+        let bytes = bytes.map_err(|error| error.at(Place::new(&*name, 0)))?;
+        let decoded = decoder.decode(&bytes, &name, warnings)?;
+        Ok(Self { name, folder, decoded, mentions: Vec::new(), is_data: false })
+    }
+
+    pub fn body(&self) -> &str {
+        &self.decoded.text
+    }
+
+    /// Puts the text between two macros, with its lines numbered as before.
+    fn enclose(&mut self, start: &str, end: &str) {
+        self.decoded.text = format!(".lf 0\n{start}\n{}{end}\n", self.body());
+    }
+}
+
+pub struct Source {
+    /// The files that the user named, and then those that they name.
+    texts: Vec<Text>,
+    named: usize,
+    /// How many of the texts have copies.
+    copied: usize,
+    known: BTreeMap<(PathBuf, bool), usize>,
+    /// Where the document's files are. It grows by the folder of each text.
+    pub files: Files,
+    /// How many of those folders the user gave.
+    given: usize,
+    pub names: Names,
+    decoder: Decoder,
+    warnings: Warnings,
+}
+
+impl Source {
+    /// The source that starts with `texts`, and all that they include.
+    pub fn new(
+        mut texts: Vec<Text>,
+        mut files: Files,
+        decoder: &Decoder,
+        warnings: &Warnings,
+    ) -> Result<Self> {
+        let given = files.included.len();
+        files.own = texts.first().map(|text| text.folder.clone()).unwrap_or_default();
+        let mut source = Self {
+            named: texts.len(),
+            texts: Vec::new(),
+            copied: 0,
+            known: BTreeMap::new(),
+            files,
+            given,
+            names: Names::default(),
+            decoder: decoder.clone(),
+            warnings: warnings.clone(),
+        };
+        texts.iter_mut().for_each(survey::enclose_bare_figure);
+        texts.into_iter().for_each(|text| source.add(text));
+        // A preprocessor that ran before tympan did has left the names of its files.
+        let marked = source.texts.iter().flat_map(|text| placed_lines(text.body(), ""));
+        let mut earlier: Vec<&str> = marked.map(|(_, (file, _))| file).collect();
+        earlier.dedup();
+        let earlier: Vec<PathBuf> = earlier.into_iter().map(PathBuf::from).collect();
+        for path in earlier.iter().filter(|path| path.is_file()) {
+            source.files.used.add(path);
+            if !source.files.safe {
+                source.files.beside(path.parent().unwrap_or(Path::new("")));
+            }
+        }
+        source.follow(0).map(|()| source)
+    }
+
+    fn add(&mut self, text: Text) {
+        self.files.beside(&text.folder);
+        self.names.add(&text.name);
+        self.texts.push(text);
+    }
+
+    /// The files that troff reads, each with whether the user named it.
+    fn troff_texts(&self) -> impl Iterator<Item = (&Text, bool)> {
+        let texts = self.texts.iter().enumerate().filter(|(_, text)| !text.is_data);
+        texts.map(|(number, text)| (text, number < self.named))
+    }
+
+    pub fn has_includes(&self) -> bool {
+        self.troff_texts().any(|(_, is_named)| !is_named)
+    }
+
+    /// The name of the first file.
+    pub fn name(&self) -> &str {
+        self.texts.first().map_or(Input::STDIN, |text| &text.name)
+    }
+
+    /// Reads all that the texts from `first` on name, and all that those name in turn.
+    fn follow(&mut self, first: usize) -> Result<()> {
+        let mut number = first;
+        while let Some(text) = self.texts.get(number) {
+            let found = if text.is_data { Vec::new() } else { mentions(text.body()) };
+            for mention in found {
+                let text = &self.texts[number];
+                let place = Place::new(&*text.name, mention.line);
+                let name = file_name(text.body()[mention.name.clone()].trim_matches('"'));
+                let target = match mention.kind {
+                    Kind::Computed => Ok(None),
+                    kind => self.open(&name, number, matches!(kind, Kind::Data | Kind::Gremlin)),
+                };
+                let target = target.map_err(|error| error.at(place))?;
+                self.texts[number].mentions.push((mention, target));
+            }
+            number += 1;
+        }
+        Ok(())
+    }
+
+    /// Reads a file that the text `from` names. One that is nowhere is left for troff to report,
+    /// since it may never be asked for.
+    fn open(&mut self, name: &str, from: usize, is_data: bool) -> Result<Option<usize>> {
+        let Some(path) = self.find(name, from) else { return Ok(None) };
+        self.files.allow(name, &path)?;
+        let key = (path.canonicalize().unwrap_or_else(|_| path.clone()), is_data);
+        if let Some(&known) = self.known.get(&key) {
+            return Ok(Some(known));
+        }
+        self.files.used.add(&path);
+        let text = Text::read(Input::file(&path), &self.decoder, &self.warnings)?;
+        self.known.insert(key, self.texts.len());
+        self.add(Text { is_data, ..text });
+        Ok(Some(self.texts.len() - 1))
+    }
+
+    /// Looks where groff does, then beside the file that asks, then beside the others.
+    fn find(&self, name: &str, from: usize) -> Option<PathBuf> {
+        let (given, others) = self.files.included.split_at(self.given);
+        let asker = self.texts.get(from).map_or(Path::new(""), |text| &text.folder);
+        // A manual page names another from the root of the manual.
+        let root = name.starts_with("man").then(|| asker.join(".."));
+        let near = if self.files.safe { [asker, Path::new("")] } else { [Path::new(""), asker] };
+        let folders = given.iter().map(PathBuf::as_path).chain(near);
+        let folders = folders.chain(others.iter().map(PathBuf::as_path)).chain(root.as_deref());
+        // Before 1.24, troff takes only the first word for the name.
+        let names = [name, &format!("{name}.gz"), name.split(' ').next()?];
+        let mut paths = names.into_iter().flat_map(|name| {
+            folders.clone().filter_map(move |folder| files::existing(folder, name))
+        });
+        paths.find(|path| path.is_file())
+    }
+
+    /// Reads a file whose name troff worked out, and returns the name of its copy.
+    pub fn include(&mut self, name: &str) -> Result<Option<String>> {
+        let first = self.texts.len();
+        let number = self.open(name, 0, false)?;
+        self.follow(first).map(|()| number.map(copy_name))
+    }
+
+    /// troff's input, or the preprocessors'. With `expand`, included files are put in place.
+    pub fn joined(&self, expand: bool, scratch: &Scratch) -> Result<Vec<u8>> {
+        let mut out = Vec::new();
+        for number in 0..self.named {
+            self.write(number, expand.then(Vec::new).as_mut(), scratch, &mut out)?;
+        }
+        Ok(out)
+    }
+
+    /// Writes a copy of each included file that has none yet, and returns the names and the text
+    /// of those that troff will read.
+    pub fn copy(&mut self, scratch: &Scratch) -> Result<Vec<(String, Vec<u8>)>> {
+        let mut copies = Vec::new();
+        for number in self.copied.max(self.named)..self.texts.len() {
+            let (name, mut out) = (copy_name(number), Vec::new());
+            self.write(number, None, scratch, &mut out)?;
+            let (path, text) = (scratch.write(&name, &out)?, &self.texts[number]);
+            match text.is_data {
+                true => self.names.stand_in(path.display().to_string(), &text.name),
+                false => copies.push((name, out)),
+            }
+        }
+        self.copied = self.texts.len();
+        Ok(copies)
+    }
+
+    /// Writes one text. If includes are to be expanded, `open` lists those that are under way.
+    fn write(
+        &self,
+        number: usize,
+        mut open: Option<&mut Vec<usize>>,
+        scratch: &Scratch,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let text = &self.texts[number];
+        if out.len() > LONGEST {
+            let cause = format!("the included files pass the limit of {} MiB", LONGEST >> 20);
+            return Err(Error::limit(cause).at(Place::new(&*text.name, 0)));
+        }
+        let (body, name, mut done) = (text.body(), Names::for_troff(&text.name), 0);
+        let put = |part: &str, out: &mut _| escape(part, text.decoded.single_bytes, out);
+        if !text.is_data {
+            writeln!(out, ".lf 1 {name}")?;
+        }
+        for (mention, target) in &text.mentions {
+            if let (Kind::Include, Some(target), Some(open)) = (mention.kind, target, &mut open)
+                && !open.contains(target)
+                && open.len() < DEEPEST
+            {
+                put(&body[done..mention.whole.start], out);
+                open.push(*target);
+                self.write(*target, Some(open), scratch, out)?;
+                open.pop();
+                writeln!(out, ".lf {} {name}", mention.line + 1)?;
+                done = mention.whole.end;
+                continue;
+            }
+            put(&body[done..mention.name.start], out);
+            let written = &body[mention.name.clone()];
+            match (mention.kind, target.map(copy_name)) {
+                (Kind::Computed, _) => put(&format!("do tympan-{written}"), out),
+                (Kind::Data, Some(copy)) => {
+                    write!(out, "\"{}\"", scratch.path().join(copy).display())?
+                }
+                (_, Some(copy)) => out.extend(copy.bytes()),
+                (_, None) => put(written, out),
+            }
+            done = mention.name.end;
+        }
+        put(&body[done..], out);
+        Ok(())
+    }
+}
+
+fn copy_name(number: usize) -> String {
+    format!("tympan-file-{number}.in")
+}
