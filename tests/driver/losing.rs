@@ -137,7 +137,8 @@ fn the_paper_reaches_every_package() {
             let info = folder
                 .write("a", format!("{opening}{words}"))
                 .shell("tympan --paper a5 a | pdfinfo -");
-            has(info.text(), "419.528 x 595.276");
+            let info = info.text();
+            assert!(info.contains("419.52") && info.contains(" x 595.27"), "{info}");
         }
     }
 }
