@@ -82,7 +82,7 @@ Read it on every visit, and write the height and the time on the chart.
 .PP
 On most coasts the pen draws two crests a day, each some fifty minutes later than the day before.
 The height at a time $t$ is very nearly a sum of a few regular swings,
-.EQ (1)
+.EQ C (1)
 h(t) ~=~ h sub 0 ~+~ sum from k a sub k cos ( omega sub k t - phi sub k )
 .EN
 whose speeds $omega sub k$ are set by the sun and moon and are the same everywhere.
@@ -132,7 +132,7 @@ Note the wind, and anything that you have cleaned, oiled or moved.
 .Section "Faults"
 .PP
 Each fault has its own handwriting, and is soon learned.
-.\" Columns are balanced where they end, and the page goes on below them.
+.\" Columns are balanced where they end, and after .FC the page goes on below them.
 .2C
 .LP
 .B "Flat crests."
@@ -151,6 +151,7 @@ Clear the hole at every low spring tide, whether or not it seems to need it.
 .B "A thick line."
 The inlet has rusted wide, or the pipe has split, and waves are getting in.
 The middle of the line is still the tide.
+.FC
 .1C
 .PP
 When the gauge has been stopped, leave the gap as a gap.

@@ -59,6 +59,10 @@ impl<'a> Galley<'a> {
     pub fn pass(&self) -> Pass {
         match self.options.method {
             Method::Off => Pass::new(Purpose::Document, vec!["-rpm:proof=1".to_owned()]),
+            // The macros need watch for page numbers in the text only if they can be told them.
+            _ if self.told.is_empty() => {
+                Pass::new(Purpose::Document, vec!["-rpm:watch=1".to_owned()])
+            }
             _ => Pass::new(Purpose::Document, self.told.clone()),
         }
     }
@@ -134,7 +138,7 @@ impl<S: Sink> Sink for Unsettled<'_, S> {
     }
 }
 
-/// Tells the macros where each page starts, and its marks: four numbers a page.
+/// Tells the macros where each page starts, and its marks, as pm-pages.tmac reads them.
 fn arguments(starts: &[PageStart]) -> Vec<String> {
     let mut arguments = vec![format!("-rpm:pages={}", starts.len())];
     let mut marks = FxHashMap::<Arc<str>, usize>::default();
@@ -154,8 +158,12 @@ fn arguments(starts: &[PageStart]) -> Vec<String> {
             arguments.extend(
                 page.floated.iter().map(|sync| format!("-rpm:floated{sync}={}", page.number)),
             );
+            arguments.extend(page.moved.iter().map(|sync| format!("-rpm:moved{sync}=1")));
         }
         arguments.push(format!("-dpm:starts{batch}={}", numbers.join(" ")));
+        let depths: Vec<_> =
+            pages.iter().map(|page| page.depth.unwrap_or(-1).to_string()).collect();
+        arguments.push(format!("-dpm:depths{batch}={}", depths.join(" ")));
     }
     arguments
 }

@@ -5,7 +5,7 @@
 //! space wherever it goes.
 
 use super::Method;
-use super::galley::{FIGURES, Float, Galley, LISTS, Layout, Row, natural};
+use super::galley::{FIGURES, Float, Galley, LISTS, Layout, MOST_STRETCH, Row, natural};
 use super::glue::{Gap, INFINITELY_BAD, Len, Total, share};
 use super::plan::{Band, Column, Page};
 use crate::error::Place;
@@ -86,8 +86,13 @@ pub struct Pile<'g> {
 }
 
 /// The one space that a float brings when spaces are added up.
-pub fn facing_gap(float: &Float) -> Gap {
+fn facing_gap(float: &Float) -> Gap {
     if float.above.height() > float.below.height() { float.above } else { float.below }
+}
+
+/// The part of [`float_space`] that a float does without if it ends a column that has no text.
+pub fn last_gap(float: &Float) -> Gap {
+    if float.stays() { float.below } else { facing_gap(float) }
 }
 
 /// Whether a goal is neither the top of the page nor the bottom.
@@ -101,6 +106,7 @@ pub fn float_space(float: &Float, layout: &Layout) -> Total {
     let gap = Total::from(facing_gap(float));
     match float.goals.iter().any(|&goal| in_the_middle(goal, layout)) {
         _ if float.note => float.above.into(),
+        _ if float.stays() => float.above.then(float.below).into(),
         true => gap + gap,
         false => gap,
     }
@@ -177,6 +183,7 @@ impl<'g> Composer<'g> {
             let all = float_space(float, self.layout).height;
             match page.has_text() {
                 true if float.note => 0,
+                true if float.stays() => all,
                 true => all - facing_gap(float).height(),
                 false => all + separator_space(float).height,
             }
@@ -257,12 +264,33 @@ impl<'g> Composer<'g> {
             .iter()
             .rposition(|item| item.text().is_some_and(|row| row.lid))
             .map_or(0, |at| at + 1);
-        let places = self.places(&text, &figures, lid, room);
+        let (staying, aimed): (Vec<_>, Vec<_>) =
+            figures.into_iter().partition(|part| part.float.stays());
+        let mut places = self.places(&text, &aimed, lid, room);
+        if !staying.is_empty() {
+            let cited = |part| (self.citation(&text, part), false, part);
+            places.extend(staying.iter().map(cited));
+            // With no text, the search counts on the figures being in their order.
+            let rank = |place: usize, part: &Part<'_>| match part.float.stays() {
+                _ if text.is_empty() => part.float.id,
+                true => 1,
+                false => 2 * u64::from(place == text.len()),
+            };
+            places.sort_by_key(|&(place, _, part)| (place, rank(place, part)));
+        }
         let count = text.len();
         let mut text = text.into_iter().enumerate().peekable();
         for (place, middle, part) in places {
             while let Some((_, item)) = text.next_if(|(at, _)| *at < place) {
                 stacker.push(item);
+            }
+            if part.float.stays() {
+                let cited_here = stacker.items.iter().any(|item| item.text().is_some());
+                if let Some((_, next)) = text.peek_mut().filter(|_| cited_here) {
+                    next.gap = next.gap.less(part.float.lead);
+                }
+                stacker.part(part, true, true);
+                continue;
             }
             // The space under a title stays with the title.
             if let Some((_, next)) = text.peek_mut().filter(|_| place == lid && !middle) {
@@ -280,6 +308,15 @@ impl<'g> Composer<'g> {
         }
         notes.iter().for_each(|note| stacker.part(note, true, false));
         Pile { items: stacker.items, notes: first_note, ..Pile::default() }
+    }
+
+    /// The item of text that comes after a figure's citation; the first, if that is not here.
+    fn citation(self, text: &[Item<'g>], part: &Part<'g>) -> usize {
+        let comes_before = |item: &Item<'g>| match item.content {
+            Content::Row(row, role) => role == Role::Text && row.serial <= part.float.after,
+            Content::Columns(..) => item.before(part.float.after, self.galley) > 0,
+        };
+        text.iter().rposition(comes_before).map_or(0, |at| at + 1)
     }
 
     /// For each figure, from the top down: the item of text that it goes above, and whether
@@ -377,6 +414,11 @@ impl<'g> Stacker<'g> {
         let facing = |faces: bool| if faces { facing_gap(float) } else { Gap::default() };
         let (over, under) = match self.composer.method {
             Method::Pm => (float.above, float.below),
+            // These methods have counted both spaces, and the one above would be trimmed.
+            _ if float.stays() && self.items.is_empty() => {
+                (Gap::default(), float.above.then(float.below))
+            }
+            _ if float.stays() => (float.above, float.below),
             _ if float.note => (float.above, Gap::default()),
             _ => (facing(above), facing(below)),
         };
@@ -420,10 +462,29 @@ impl Pile<'_> {
     pub fn is_padded(&self, goal: Len, page: &Page) -> bool {
         let total = self.total();
         let full = total.height * 100 > goal * page.layout.min_full;
-        match page.method {
-            Method::Pm => full,
+        let wanted = match page.method {
+            Method::Pm => full && !(self.ragged && page.layout.bound),
             _ => !self.ragged && (full || total.badness(goal) != Some(INFINITELY_BAD)),
-        }
+        };
+        wanted && (!page.layout.bound || self.pads_well(goal, page))
+    }
+
+    /// Whether padding would leave every space within its bound. A short page is better than not.
+    fn pads_well(&self, goal: Len, page: &Page) -> bool {
+        // Only the optimal method has looked for a better page, and found none.
+        let ratio = if page.method == Method::Optimal { MOST_STRETCH } else { MOST_STRETCH - 1 };
+        let (line, widest) = (page.layout.line(), page.layout.widest_gap());
+        let mut bottom = self.top;
+        self.items.iter().zip(self.justify(goal, true)).enumerate().all(|(at, (item, top))| {
+            let (gap, glue) = (top - bottom, item.gap.glue);
+            bottom = top + item.height;
+            let added = gap - item.gap.height();
+            // Sharing out rounds, and badness is in 297ths.
+            added <= ratio * glue.stretch + glue.stretch / 100 + 1
+                || added <= line / 2 && gap < widest
+                || glue.order > 0
+                || self.notes == Some(at) && glue.stretch == 0
+        })
     }
 
     /// The top of each item when the pile is set to `goal`. The spaces share out what is lacking

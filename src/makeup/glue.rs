@@ -49,6 +49,13 @@ impl Gap {
         self.glue.natural + self.kern
     }
 
+    /// What is left without `height` of it.
+    pub fn less(self, height: Len) -> Self {
+        let natural = (self.glue.natural - (height - self.kern).max(0)).max(0);
+        let glue = Glue { natural, shrink: self.glue.shrink.min(natural), ..self.glue };
+        Self { glue, kern: (self.kern - height).max(0) }
+    }
+
     /// The two as adjacent spaces coalesce.
     pub fn join(self, other: Self) -> Self {
         Self { glue: self.glue.taller(other.glue), kern: self.kern + other.kern }

@@ -36,6 +36,7 @@ mod protocol;
 mod report;
 mod run;
 mod slug;
+mod starts;
 mod tex;
 mod variants;
 
@@ -45,7 +46,7 @@ use std::sync::Arc;
 pub use freeze::Freeze;
 pub use options::{Method, Options, Weights};
 pub use report::{ColumnReport, FigureReport, Grade, PageReport, Report};
-pub(crate) use run::PageStart;
+pub(crate) use starts::PageStart;
 pub(crate) use variants::Variants;
 
 // The released name of a function that belongs to the formatter. Nothing here uses it.

@@ -42,9 +42,13 @@ fn place<'g>(
     let number = placed.len();
     for (item, v) in pile.items.iter().zip(pile.justify(goal, pad)) {
         match &item.content {
-            &Content::Row(row, role) => {
-                placed.push(Placed { row, role, right, top: top + v, pile: number })
-            }
+            &Content::Row(row, role) => placed.push(Placed {
+                row,
+                role,
+                right: right - row.layout.shift,
+                top: top + v,
+                pile: number,
+            }),
             Content::Columns(band, columns) => {
                 for (nth, column) in (0..).zip(columns) {
                     let pad = column.is_padded(item.height, page);
@@ -98,8 +102,14 @@ impl Printer<'_> {
         let mut rules = Vec::new();
         for (at, one) in placed.iter().enumerate() {
             self.row(one, shift)?;
+            // Where a table goes on after a break, the space that its rules ran through is gone.
+            let resumes = one.row.table.is_some()
+                && at.checked_sub(1).is_none_or(|last| {
+                    placed[last].pile != one.pile || placed[last].role != one.role
+                });
             for rule in &one.row.vbox.rules {
-                let span = Span { from: one.top + rule.span.from, to: one.top + rule.span.to };
+                let from = if resumes { rule.span.from.max(0) } else { rule.span.from };
+                let span = Span { from: one.top + from, to: one.top + rule.span.to };
                 match rules.iter_mut().find(|whole: &&mut Rule| whole.id == rule.id) {
                     Some(whole) => whole.span = whole.span.with(span),
                     None => {

@@ -5,13 +5,39 @@
 
 use super::compose::{Composer, separator_space};
 use super::galley::{Cursor, FIGURES, FORCED, LISTS, NOTES, Row, STREAM, natural, part};
-use super::glue::Len;
+use super::glue::{Len, Total};
 use super::plan::{Column, Frame};
 
 /// Fills a column greedily, from `from` on.
 pub fn fill(frame: Frame<'_>, from: Cursor) -> Column {
-    let mut page =
-        CurrPage { frame, from, at: from, raw: 0, blocked: [false; LISTS], ragged: false };
+    let may_shrink = frame.layout.bound && frame.fresh;
+    if !frame.layout.bound || frame.count > 1 {
+        return fill_room(frame, from, may_shrink);
+    }
+    let ends = |at: Cursor| frame.galley.stream().get(at[STREAM]).is_none_or(|row| row.eject);
+    // troff lets a last line cross the foot. So does a page that would spill onto one more.
+    let margin = frame.layout.paper() - frame.layout.bottom;
+    let room = frame.room + (frame.layout.line() - 1).min(margin / 2).max(0);
+    let longer = fill_room(Frame { room, ..frame }, from, false);
+    let composer = Composer { galley: frame.galley, layout: frame.layout, method: frame.method };
+    let height = composer.column(&longer, 1, room).total().height;
+    if ends(longer.to) && longer.to[STREAM] > from[STREAM] && height <= room {
+        return Column { hang: (height - frame.room).max(0), ..longer };
+    }
+    fill_room(frame, from, may_shrink)
+}
+
+/// With `may_shrink`, spaces give way to one more line, so that a page holds what troff's would.
+fn fill_room(frame: Frame<'_>, from: Cursor, may_shrink: bool) -> Column {
+    let mut page = CurrPage {
+        frame,
+        from,
+        at: from,
+        raw: 0,
+        blocked: [false; LISTS],
+        ragged: false,
+        may_shrink,
+    };
     // The rest of a group that was too tall for a page goes ahead of any float.
     if frame.row(from[STREAM]).is_some_and(|row| !row.may_break()) && from[STREAM] > 0 {
         page.try_stream();
@@ -34,6 +60,7 @@ struct CurrPage<'g> {
     raw: Len,
     blocked: [bool; LISTS],
     ragged: bool,
+    may_shrink: bool,
 }
 
 impl<'g> CurrPage<'g> {
@@ -76,7 +103,8 @@ impl<'g> CurrPage<'g> {
                 .column(&Column { to, ..Column::empty(self.from) }, frame.count, frame.room)
                 .total()
         };
-        if raw <= frame.room || composed().height <= frame.room {
+        let height = |total: Total| if self.may_shrink { total.least() } else { total.height };
+        if raw <= frame.room || height(composed()) <= frame.room {
             (self.at, self.raw) = (to, raw);
             return true;
         }
@@ -129,14 +157,44 @@ impl<'g> CurrPage<'g> {
         // A line waits for the next column if its footnote could not start in this one.
         if let Some(note) = self.first_note_after(frame.galley.serial(before.at[STREAM])) {
             self.try_floats(NOTES);
+            // Unless no column could do better, that holds for each note that the chunk cites.
+            let all = frame.layout.bound && !before.must_take_something();
+            let note = if all { self.last_note_from(note) } else { note };
             let spanning = frame.due(self.at, NOTES).is_some_and(|row| frame.spans(row));
-            if self.at[NOTES] <= note && !spanning && !before.must_take_something() {
-                *self = before;
+            if self.at[NOTES] <= note && !spanning {
+                if before.must_take_something() {
+                    self.part_for_note(before, note);
+                } else {
+                    *self = before;
+                }
                 self.blocked[STREAM] = true;
                 return false;
             }
         }
         true
+    }
+
+    /// The column's first chunk has left no room for a footnote that it cites, so it gives way.
+    fn part_for_note(&mut self, empty: Self, note: usize) {
+        let Frame { galley, room, .. } = self.frame;
+        let Some(float) = galley.lists[NOTES].float(note) else { return };
+        let mut waiting = Self { at: self.from, ..empty };
+        waiting.at[NOTES] = note;
+        let start = natural(waiting.chunk(NOTES, 1));
+        let room = room - start - separator_space(float).height - float.above.height();
+        let rows = galley.stream().slice(self.from[STREAM]..self.at[STREAM]);
+        *self = Self { raw: self.frame.room, ..empty };
+        self.at[STREAM] += part(rows, room);
+        self.try_floats(NOTES);
+    }
+
+    /// The first row of the last footnote that is due, of which `first` is one.
+    fn last_note_from(&self, first: usize) -> usize {
+        let notes = &self.frame.galley.lists[NOTES];
+        let end = notes.first_after(first, self.frame.galley.serial(self.at[STREAM]));
+        let starts_note =
+            |&at: &usize| notes.starts_float(at) && notes.float(at).is_some_and(|float| float.note);
+        (first..end.min(self.frame.stop[NOTES])).rfind(starts_note).unwrap_or(first)
     }
 
     /// The first row of the first footnote that has come due since the row `serial`.

@@ -17,6 +17,8 @@ pub struct Stream {
     pub first: usize,
     pub club: i32,
     pub widow: i32,
+    /// Whether it stays with what follows, if it has no more than `first` lines.
+    pub heading: bool,
 }
 
 /// One of TeX's insertion classes.
@@ -54,10 +56,19 @@ pub enum Directive<'a> {
         glue: Glue,
         given: bool,
     },
+    /// troff has moved down to `v`, and the last of that space is paddable.
+    Give {
+        v: Len,
+        glue: Glue,
+    },
+    Bound,
+    Split,
+    Warning(&'a [u8]),
     Stream(Stream),
     Keep,
     Float {
         breakable: bool,
+        /// None at all means where it is cited.
         goals: Vec<Len>,
     },
     Title {
@@ -65,7 +76,11 @@ pub enum Directive<'a> {
         number: i32,
     },
     End,
-    Need(Len),
+    /// `next` says that troff is still filling a line.
+    Need {
+        height: Len,
+        next: bool,
+    },
     Message(&'a [u8]),
     Coord(&'a [u8]),
     Columns {
@@ -78,7 +93,8 @@ pub enum Directive<'a> {
     Parameter(&'a [u8], Len),
     Origin(Len),
     Depth(Len),
-    Sync(u32),
+    Sync(u32, Len),
+    Aside(Len),
     Penalty(i32),
     Mark(&'a [u8]),
     Cite {
@@ -120,9 +136,13 @@ pub fn is_directive(control: &[u8]) -> bool {
         || matches!(word, b"COORD" | b"MC" | b"CMD" | b"PARM")
 }
 
+fn remark(control: &[u8]) -> Option<usize> {
+    control.windows(2).position(|pair| pair == b" #")
+}
+
 /// The `#line file` with which the macros end a command.
 pub fn source(control: &[u8]) -> Option<(u64, &[u8])> {
-    let remark = &control[control.windows(2).position(|pair| pair == b" #")? + 2..];
+    let remark = &control[remark(control)? + 2..];
     let (line, file) = remark.split_at(remark.iter().position(|&byte| byte == b' ')?);
     Some((str::from_utf8(line).ok()?.parse().ok()?, file.trim_ascii()))
 }
@@ -210,9 +230,10 @@ impl<'a> Directive<'a> {
                 let k = args.number()?.max(1) as usize;
                 let first = args.named("first")?.map_or(k, |first| first.max(1) as usize);
                 let (club, widow) = (args.penalty("club")?, args.penalty("widow")?);
-                Self::Stream(Stream { k, first, club, widow })
+                Self::Stream(Stream { k, first, club, widow, heading: args.take("heading") })
             }
             b"US" => Self::Keep,
+            b"UF" if args.take("here") => Self::Float { breakable: false, goals: Vec::new() },
             b"UF" | b"BF" => {
                 let mut goals = vec![args.number()?];
                 while let Some(goal) = args.optional()? {
@@ -222,7 +243,7 @@ impl<'a> Directive<'a> {
             }
             b"PT" | b"BT" => Self::Title { top: keyword == b"PT", number: args.number()? as i32 },
             b"END" => Self::End,
-            b"NE" => Self::Need(args.number()?),
+            b"NE" => Self::Need { height: args.number()?, next: args.take("next") },
             b"TM" => Self::Message(text),
             b"COORD" => Self::Coord(control),
             b"MC" => match args.number()?.max(1) {
@@ -240,7 +261,12 @@ impl<'a> Directive<'a> {
             b"PARM" => Self::Parameter(args.word(), args.number()?),
             b"pm:origin" => Self::Origin(args.number()?),
             b"pm:depth" => Self::Depth(args.number()?),
-            b"pm:at" => Self::Sync(args.number()?.max(0) as u32),
+            b"pm:at" => Self::Sync(args.number()?.max(0) as u32, args.number()?),
+            b"pm:give" => Self::Give { v: args.number()?, glue: args.glue()? },
+            b"pm:split" => Self::Split,
+            b"pm:bound" => Self::Bound,
+            b"pm:aside" => Self::Aside(args.number()?),
+            b"pm:warn" => Self::Warning(&text[..remark(text).unwrap_or(text.len())]),
             b"pm:penalty" => Self::Penalty(args.number()?.clamp(-10_000, 10_000) as i32),
             b"pm:mark" => Self::Mark(text),
             b"pm:cite" => {
@@ -292,7 +318,7 @@ mod tests {
             Directive::parse(b"SP 36 PP #5 -").unwrap(),
             Directive::Space { glue, given: false }
         );
-        assert_eq!(Directive::parse(b"NE x").unwrap(), Directive::Need(0));
+        assert_eq!(Directive::parse(b"NE x").unwrap(), Directive::Need { height: 0, next: false });
         assert_eq!(source(b"SP 36 PP #5 my file"), Some((5, &b"my file"[..])));
     }
 

@@ -12,6 +12,7 @@ use super::plan::Page;
 use super::protocol::Rerun;
 use super::report::Survey;
 use super::slug::{SlugWriter, narrow};
+use super::starts::Progress;
 use super::{Marks, Method, Options, Outcome, freeze};
 use crate::error::{Place, Result, Warnings};
 use crate::reader::{Command, Sink};
@@ -35,8 +36,8 @@ pub struct Run {
     /// The height of the stream's vboxes before it.
     placed: Len,
     pages: usize,
-    /// The last `pm:at` that has been placed, and the marks of the last page.
-    sync: u32,
+    progress: Progress,
+    /// The marks of the last page.
     marks: Marks,
     survey: Survey,
 }
@@ -75,7 +76,7 @@ pub fn paginate(
 impl Run {
     pub fn new(builder: Builder) -> Self {
         let (at, marks, survey) = Default::default();
-        Self { builder, at, placed: 0, pages: 0, sync: 0, marks, survey }
+        Self { builder, at, placed: 0, pages: 0, progress: Progress::default(), marks, survey }
     }
 
     /// Makes the pages that nothing still to be read could change.
@@ -181,7 +182,7 @@ impl Run {
 
         self.marks = self.marks.next(&placed);
         if let Some(starts) = &mut outcome.starts {
-            starts.push(PageStart::of(&placed, &mut self.sync, number, self.marks.clone()));
+            starts.push(self.progress.page(galley, page, &placed, number, self.marks.clone()));
         }
         if let Some(report) = &mut outcome.report {
             let odd = (tops.first_number.unwrap_or(1) % 2 != 0) != self.pages.is_multiple_of(2);
@@ -237,40 +238,6 @@ fn complain(galley: &Galley, page: &Page, number: i32, last: bool, destination: 
                 .warnings
                 .warn(next, format!("page {number} is only {fill}% full, and is not padded"));
         }
-    }
-}
-
-/// What the macros need to know of a page to title it when they are run again.
-#[derive(Clone, Debug)]
-pub struct PageStart {
-    /// Twice the number of the `pm:at` with which it starts, or one more if it starts after that.
-    pub sync: u64,
-    pub number: i32,
-    pub marks: Marks,
-    /// The `pm:at`s in its floats.
-    pub floated: Vec<u32>,
-}
-
-impl PageStart {
-    fn of(placed: &[Placed<'_>], last: &mut u32, number: i32, marks: Marks) -> Self {
-        let (mut start, mut opening) =
-            (Self { sync: u64::from(*last) * 2 + 1, number, marks, floated: Vec::new() }, true);
-        for one in placed.iter().filter(|one| one.role != Role::Repeat) {
-            for tag in &one.row.vbox.tags {
-                match *tag {
-                    Tag::Sync(sync) if one.role != Role::Text => start.floated.push(sync),
-                    Tag::Sync(sync) => {
-                        if std::mem::take(&mut opening) {
-                            start.sync = u64::from(sync) * 2;
-                        }
-                        *last = sync;
-                    }
-                    _ => {}
-                }
-            }
-            opening &= one.role != Role::Text || one.row.vbox.slugs.is_empty();
-        }
-        start
     }
 }
 

@@ -160,7 +160,7 @@ fn paragraphs(input: Input, options: &Options) -> Result<Vec<((u32, u32), Paragr
     let (mut found, mut key) = (Vec::new(), (0, 0));
     for rows in stream.slice(0..stream.end()).chunk_by(|_, next| !next.opens) {
         let mut syncs = rows.iter().flat_map(|row| &row.vbox.tags).filter_map(|tag| match tag {
-            Tag::Sync(sync) => Some((*sync, 0)),
+            Tag::Sync(sync, _) => Some((*sync, 0)),
             _ => None,
         });
         key = syncs.next_back().unwrap_or((key.0, key.1 + 1));
@@ -265,9 +265,10 @@ impl<S: Sink> Sink for Merger<'_, S> {
         for (cost, other) in others {
             writer.send(Command::Control(format!("pm:or {cost}").as_bytes()))?;
             let top = other.rows[0].vbox.top;
+            let right = last.layout.shift - other.rows[0].layout.shift;
             writer.send(Command::Control(format!("pm:origin {}", narrow(top)).as_bytes()))?;
             for vbox in other.rows.iter().map(|row| &row.vbox) {
-                vbox.slugs.iter().try_for_each(|slug| writer.slug(slug, 0, vbox.top))?;
+                vbox.slugs.iter().try_for_each(|slug| writer.slug(slug, right, vbox.top))?;
             }
             writer.send(Command::Control(b"END pm:or"))?;
         }

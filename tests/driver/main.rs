@@ -13,6 +13,7 @@ mod installing;
 mod language;
 mod layers;
 mod losing;
+mod ms;
 mod pictures;
 mod reading;
 mod sources;

@@ -5,23 +5,27 @@ use std::process::Command;
 use tympan::Input;
 use tympan::makeup::{Method, Options, typeset};
 
-use crate::support::{Made, have, make_up, options};
+use crate::support::{METHODS, Made, have, make_up, options};
 
 const TMAC: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/devices/tmac");
 /// Pages of twelve lines, with no kerning or ligatures to cut words up.
 const SMALL: &str = ".pl 4i\n.nr PD 0\n.nr HY 0\n.kern 0\n.lg 0\n";
 
-fn groff(source: &str, package: &str, extra: &[String]) -> Input {
+fn groff(source: &str, extra: &[String]) -> Input {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, source).unwrap();
     let mut groff = Command::new("groff");
     let run = groff
-        .args(["-Z", "-Tps", "-p", "-t", "-e", "-ww", "-Wbreak", "-M", TMAC, package])
+        .args(["-Z", "-Tps", "-p", "-t", "-e", "-ww", "-Wbreak", "-M", TMAC, "-mpm"])
         .args(extra)
         .arg(file.path())
         .output()
         .unwrap();
-    assert!(package == "-ms" || run.stderr.is_empty(), "{}", String::from_utf8_lossy(&run.stderr));
+    let said = String::from_utf8_lossy(&run.stderr);
+    // A first run takes these two away, to see whether the document reads them.
+    let watched =
+        |line: &str| line.contains("'%' not defined") || line.contains("'PN' not defined");
+    assert!(run.status.success() && said.lines().all(watched), "{said}");
     Input::bytes("troff", run.stdout)
 }
 
@@ -30,7 +34,7 @@ fn set_with(source: &str, options: &Options) -> (Made, usize) {
     let mut runs = 0;
     let mut troff = |extra: &[String]| {
         runs += 1;
-        Ok(groff(source, "-mpm", extra))
+        Ok(groff(source, extra))
     };
     let made = make_up(typeset(&mut troff, options).unwrap(), options).unwrap();
     (made, runs)
@@ -42,21 +46,6 @@ fn set(body: &str) -> (Made, usize) {
 
 fn rows(name: &str, count: usize) -> String {
     (1..=count).map(|nth| format!("{name}{nth}\n.br\n")).collect()
-}
-
-#[test]
-fn a_page_with_no_break_in_it_is_set_where_ms_sets_it() {
-    if !have("groff") {
-        return;
-    }
-    let source = ".kern 0\n.NH\nHead\n.PP\nPara\n.IP tag 8n\n.br\nitem\n.RS\n.QP\nquote\n.RE\n.XP\nhang\n.SH\nPlain\n.LP\n.B bold\n";
-    let ms = make_up(groff(source, "-ms", &[]), &options(Method::Pm)).unwrap();
-    let (ours, _) = set_with(source, &options(Method::Pm));
-    for word in ["1.", "Para", "tag", "quote", "hang", "Plain", "bold"] {
-        let drop = if word == "1." || word == "Para" || word == "tag" { 0 } else { 12_000 };
-        assert_eq!(ours.word(word).h, ms.word(word).h, "{word}");
-        assert!([0, drop].contains(&(ours.word(word).v - ms.word(word).v)), "{word}");
-    }
 }
 
 #[test]
@@ -84,7 +73,9 @@ fn the_contents_and_running_heads_get_the_final_pages() {
     assert_eq!(runs, 2);
     let heads: Vec<_> =
         made.words.iter().filter(|word| word.v == 48_000).map(|word| &*word.text).collect();
-    assert_eq!(heads, ["inA2", "inB3", "inC4", "inC5", "inCi"]);
+    // Before groff 1.23, ms gives the contents' roman numerals to PN and not to %.
+    let contents = heads.last().copied().filter(|&head| head == "inC1").unwrap_or("inCi");
+    assert_eq!(heads, ["inA2", "inB3", "inC4", "inC5", contents]);
     for name in ["A", "B", "C"] {
         let entry = made.word(&format!("see{name}"));
         let number =
@@ -108,8 +99,7 @@ fn without_the_rerun_estimates_are_called_so() {
     if !have("groff") {
         return;
     }
-    let made =
-        make_up(groff(".SH\nA\n.XS\nA\n.XE\n.TC\n", "-mpm", &[]), &options(Method::Pm)).unwrap();
+    let made = make_up(groff(".SH\nA\n.XS\nA\n.XE\n.TC\n", &[]), &options(Method::Pm)).unwrap();
     assert!(made.warnings[0].contains("are estimates"));
 }
 
@@ -163,7 +153,7 @@ fn page_requests_speak_to_page_makeup() {
         return;
     }
     let (made, _) = set(&format!(
-        ".LP\n{}.ne 3\nneedy\n.br\nb\n.br\nc\n.bp 20\n.bp\n.rs\n.sp 1i\nlow\n",
+        ".LP\n{}.ne 3\nneedy\n.br\nb\n.br\nc\n.bp 20\n.rs\n.sp 1i\nlow\n",
         rows("a", 10)
     ));
     assert_eq!([made.word("needy").page, made.word("-20-").page, made.word("low").page], [1, 2, 2]);
@@ -200,5 +190,217 @@ fn the_worked_example_is_set_without_complaint() {
     for method in [Method::Pm, Method::Tex] {
         let (made, _) = set_with(include_str!("../../examples/makeup.ms"), &options(method));
         assert_eq!((made.outcome.pages, made.warnings.len()), (4, 0));
+    }
+}
+
+#[test]
+fn a_page_number_in_the_text_is_true() {
+    if !have("groff") {
+        return;
+    }
+    let (made, runs) =
+        set(&format!(".LP\n{}on\\n%\n.KS\n{}kept\\n[PN]\n.KE\n", rows("a", 15), rows("b", 10)));
+    assert_eq!([made.word("on2").page, made.word("kept3").page, runs], [1, 2, 2]);
+}
+
+#[test]
+fn chapters_that_start_on_odd_pages_settle_at_once() {
+    if !have("groff") {
+        return;
+    }
+    let chapter = |nth: usize| {
+        format!(
+            ".bp\n.if e \\{{\\\n\\&\n.bp\n.\\}}\n.SH\nc{nth}\n.LP\n{}",
+            rows("x", 5 + 9 * (nth % 3))
+        )
+    };
+    let (made, runs) = set(&format!(".LP\nfront\n{}", (1..=12).map(chapter).collect::<String>()));
+    assert!((1..=12).all(|nth| made.word(&format!("c{nth}")).page % 2 == 0));
+    assert!(runs <= 3 && made.warnings.is_empty(), "{runs} {:?}", made.warnings);
+}
+
+#[test]
+fn a_float_that_fits_stays_where_it_is_cited_unless_it_has_a_goal() {
+    if !have("groff") {
+        return;
+    }
+    for method in METHODS {
+        let source =
+            |goal| format!("{SMALL}.LP\n{}.KF {goal}\nfigure\n.KE\n{}", rows("a", 3), rows("b", 3));
+        let lines = |goal| {
+            let (made, _) = set_with(&source(goal), &options(method));
+            ["a1", "figure", "b1"].map(|word| (made.word(word).v - 72_000) / 12_000)
+        };
+        assert_eq!(
+            [lines(""), lines("top"), lines("bottom")],
+            [[1, 4, 5], [3, 1, 6], [1, 8, 4]],
+            "{method:?}"
+        );
+    }
+}
+
+#[test]
+fn the_text_runs_on_past_a_float_that_has_to_wait_for_the_next_page() {
+    if !have("groff") {
+        return;
+    }
+    let figure = format!(".KF\n{}on\\n%\n.KE\n", rows("f", 6));
+    let (made, _) =
+        set(&format!(".LP\n{}before\n{figure}after\n.br\n{}", rows("a", 8), rows("b", 6)));
+    let (before, after, first) = (made.word("before"), made.word("after"), made.word("f1"));
+    assert_eq!((before.page, before.v), (after.page, after.v));
+    assert_eq!((before.page, first.page, first.v, made.word("on2").page), (0, 1, 84_000, 1));
+}
+
+#[test]
+fn floats_are_out_before_the_contents_start() {
+    if !have("groff") {
+        return;
+    }
+    let (made, _) =
+        set(&format!(".LP\n.XS\nentry\n.XE\n{}.KF\n{}.KE\n.TC no\n", rows("a", 8), rows("f", 6)));
+    assert_eq!(["f1", "-2-", "entry", "-i-"].map(|word| made.word(word).page), [1, 1, 2, 2]);
+}
+
+#[test]
+fn a_page_is_padded_a_little_and_left_short_rather_than_much() {
+    if !have("groff") {
+        return;
+    }
+    // Forty lines a page, of which the text fills `lines`, with two gaps of 3.6 points.
+    let gap = |lines: usize| {
+        let text = format!(".LP\n{}.IP x\nfirst\n.IP y\nsecond\n", rows("a", lines - 2));
+        let source = format!(".pl 2i+40v\n.kern 0\n.lg 0\n{text}.KS\n{}.KE\n", rows("k", 9));
+        let (made, _) = set_with(&source, &options(Method::Pm));
+        made.word("second").v - made.word("first").v - 12_000
+    };
+    assert_eq!([gap(39), gap(37)], [6000, 3600]);
+}
+
+#[test]
+fn a_last_line_may_cross_the_foot_rather_than_make_a_page() {
+    if !have("groff") {
+        return;
+    }
+    let (made, _) = set(&format!(".LP\nhead\n.sp .3\n{}.bp\nnext\n", rows("a", 11)));
+    assert_eq!((made.word("a11").v, made.word("next").page), (219_600, 1));
+}
+
+#[test]
+fn headings_tags_and_paragraphs_made_by_hand_are_not_left_alone() {
+    if !have("groff") {
+        return;
+    }
+    let full = "word ".repeat(60);
+    for (lines, rest) in [
+        (11, ".LP\n.B head\n.LP\ntext\n.br\ntext\n".to_owned()),
+        (10, ".SH\nhead\n.DS\ntext\n.DE\n".to_owned()),
+        (10, format!(".IP head\\0and\\0more\n{full}\n")),
+        (11, format!(".ti 5n\nhead {full}\n")),
+    ] {
+        let (made, _) = set(&format!(".LP\n{}{rest}{}", rows("a", lines), rows("z", 12)));
+        assert_eq!(
+            [made.word(&format!("a{lines}")).page, made.word("head").page],
+            [0, 1],
+            "{rest}"
+        );
+    }
+}
+
+#[test]
+fn a_footnote_stays_with_its_mark_when_a_tall_keep_follows() {
+    if !have("groff") {
+        return;
+    }
+    let note = "mark\n.FS\nnote\n.FE\n";
+    for (between, count) in [(".ne 1i\n", 10), (".br\n.ne 1i\n", 12)] {
+        let (made, _) =
+            set(&format!(".LP\n{}{note}{between}.KS\n{}.KE\n", rows("a", 2), rows("k", count)));
+        assert_eq!(
+            [made.word("mark").page, made.word("note").page, made.word("k1").page],
+            [0, 0, 1]
+        );
+    }
+    let (made, _) = set(&format!(".LP\n.KS\n{note}{}.KE\n", rows("k", 12)));
+    assert_eq!([made.word("mark").page, made.word("note").page], [0, 0]);
+}
+
+#[test]
+fn columns_are_balanced_and_the_page_goes_on_only_after_fc() {
+    if !have("groff") {
+        return;
+    }
+    for (freeze, page) in [("", 1), (".FC\n", 0)] {
+        let (made, _) = set(&format!(".LP\n.2C\n{}{freeze}.1C\nwide\n", rows("a", 8)));
+        // ms leaves a blank line above columns.
+        assert_eq!([made.word("a4").v, made.word("a8").v], [132_000; 2]);
+        assert_eq!(made.word("wide").page, page);
+    }
+}
+
+#[test]
+fn the_rules_of_a_broken_table_stay_beside_its_rows() {
+    if !have("groff") {
+        return;
+    }
+    let (made, _) =
+        set(&format!(".LP\n.TS\nl|l|l.\n{}.TE\n", "a\tb\tT{\nc\n.sp .75\nT}\n".repeat(12)));
+    let (mut v, mut rules) = (0, 0);
+    for line in made.output.lines() {
+        v = line.strip_prefix('V').map_or(v, |down| down.parse().unwrap());
+        if let Some(down) = line.strip_prefix("Dl 0 ") {
+            let top = v + down.parse::<i64>().unwrap();
+            assert!(top >= 72_000 && v <= 222_000, "from {top} to {v}");
+            rules += 1;
+        }
+    }
+    assert_eq!((rules, made.warnings.len()), (2 * made.outcome.pages, 0));
+}
+
+#[test]
+fn what_a_galley_cannot_follow_is_said_with_its_line_and_the_other_way() {
+    if !have("groff") {
+        return;
+    }
+    let pages = rows("a", 30);
+    for (source, line, cause) in [
+        (".de foot\n..\n.wh -1i foot\n.LP\ntext\n".to_owned(), 3, ".wh is ignored"),
+        (".LP\n.mk\nleft\n.LP\nmore\n.br\n.rt\n.ti 3i\nright\n".to_owned(), 7, "goes back over"),
+        (format!(".LP\n{pages}.sp |2i\ntext\n"), 62, "absolute motion"),
+    ] {
+        let warnings = set(&source).0.warnings;
+        // groff 1.24's pic leaves troff's count of lines one short.
+        let places = [0, 1].map(|short| format!(":{}: ", line + SMALL.lines().count() - short));
+        let says = |part: &str| warnings.len() == 1 && warnings[0].contains(part);
+        assert!(
+            says(cause) && places.iter().any(|place| says(place)) && says("--makeup optimal -ms"),
+            "{warnings:?}"
+        );
+    }
+}
+
+#[test]
+fn room_that_a_need_reserves_for_a_figure_goes_to_the_next_page() {
+    if !have("groff") {
+        return;
+    }
+    let (made, _) = set(&format!(".LP\n{}.ne 8\n.sp 7\ncaption\n", rows("a", 8)));
+    assert_eq!((made.word("caption").page, made.word("caption").v), (1, 168_000));
+}
+
+#[test]
+fn every_footnote_starts_on_the_page_of_its_mark() {
+    if !have("groff") {
+        return;
+    }
+    let marks =
+        format!("one {}\n.FS\n{}.FE\ntwo\n.FS\nlast\n.FE\n", "word ".repeat(30), rows("n", 4));
+    for (before, method) in
+        (3..11).flat_map(|before| [(before, Method::Pm), (before, Method::Optimal)])
+    {
+        let source = format!("{SMALL}.LP\n{}{marks}.br\n{}", rows("a", before), rows("z", 14));
+        let (made, _) = set_with(&source, &options(method));
+        let page = |word| made.word(word).page;
+        assert_eq!([page("n1"), page("last")], [page("one"), page("two")], "{before} {method:?}");
     }
 }

@@ -167,10 +167,10 @@ impl Builder {
             Directive::Coord(text) => Some(Tag::Coord(text.into())),
             Directive::Mark(text) => Some(Tag::Mark(text.into())),
             Directive::Cite { label, weights } => Some(Tag::Cite { label: label.into(), weights }),
-            Directive::Sync(number) => Some(Tag::Sync(number)),
+            Directive::Sync(number, v) => Some(Tag::Sync(number, v)),
             _ => None,
         };
-        self.synced |= matches!(tag, Some(Tag::Sync(_)));
+        self.synced |= matches!(tag, Some(Tag::Sync(..)));
         self.carrier |= self.cutter.in_line() && !self.cutter.unmarked;
         if tag.is_none() && self.cutter.inked() {
             if !self.cutter.unmarked {
@@ -200,10 +200,24 @@ impl Builder {
                 self.end_paragraph();
                 self.stack.stream = Some(stream).filter(|_| !self.in_table());
             }
-            Directive::Need(need) if outermost => {
-                let need = need.clamp(0, self.galley.layout.height());
-                let rest = self.stack.need;
-                self.stack.need = if rest > 0 { rest.max(need) } else { rest.min(-need) };
+            Directive::Give { v, glue } if !self.in_title() => {
+                self.reach(v);
+                self.stack.pending.give(glue);
+            }
+            Directive::Split => self.stack.split(),
+            Directive::Bound => Arc::make_mut(&mut self.galley.layout).bound = true,
+            Directive::Shift(shift) if !self.in_title() => {
+                Arc::make_mut(&mut self.galley.layout).shift = shift;
+            }
+            Directive::Warning(text) => self.warn(decode(text.trim_ascii())),
+            Directive::Need { height, next } if outermost => {
+                let need = height.clamp(0, self.galley.layout.height());
+                // The end of a paragraph is not what the author wants room for.
+                if next && self.stack.lines > 0 {
+                    self.stack.next_need = self.stack.next_need.max(need);
+                } else {
+                    self.stack.ask_room(need);
+                }
             }
             Directive::Penalty(penalty) if penalty > FORCED || outermost => {
                 if penalty == FORCED {
@@ -221,6 +235,11 @@ impl Builder {
             }
             Directive::Break if outermost => {
                 self.end_paragraph();
+                if self.stack.pending.flush && self.stack.begun && !self.stack.pending.eject {
+                    // The floats come out before the break, above a row that waits for them.
+                    self.stack.pending.gap = Gap::default();
+                    self.push(VBox { top: self.low, ..VBox::default() }, false);
+                }
                 if !self.stack.pending.eject {
                     self.stack.attach_leftovers();
                 }
@@ -303,8 +322,8 @@ impl Builder {
 
     fn space(&mut self, glue: Glue, given: bool) {
         self.end_paragraph();
-        let gap = &mut self.stack.pending.gap;
-        gap.glue = gap.glue.taller(glue);
+        let pending = &mut self.stack.pending;
+        (pending.gap.glue, pending.asked) = (pending.gap.glue.taller(glue), true);
         if given {
             (self.low, self.previous) = (self.low + glue.natural, self.previous + glue.natural);
         } else {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::build::Builder;
 use super::groups::keep;
-use super::{FIGURES, Float, NOTES, Row, Tag, VBox, part};
+use super::{FIGURES, Float, NOTES, Row, TIED, Tag, VBox, part};
 use crate::error::Place;
 use crate::makeup::Method;
 use crate::makeup::glue::Gap;
@@ -37,18 +37,33 @@ impl Builder {
             return self.leave_in_place(open);
         }
         open.float.above = take(&mut open.rows[0].gap);
+        if open.float.stays() {
+            // It has the space that troff gave it, and any that the text left just before it.
+            let (float, pending) = (&mut open.float, &mut self.stack.pending);
+            float.lead = (pending.gap.height() - pending.led).max(0);
+            pending.led += float.lead;
+            float.above = Gap::rigid(float.lead + float.above.height());
+            float.below = Gap::rigid(float.below.height());
+            float.runs_on = open.waits == Some(true);
+        }
         let bottom = self.galley.layout.bottom;
         open.float.note |=
             open.float.breakable && open.float.goals.iter().all(|&goal| goal >= bottom);
         if self.stack.pending.eject && self.groups.is_empty() {
             // It belongs after the forced break, which needs a row to stand above.
             self.push(VBox { top: self.low, ..VBox::default() }, false);
+            (self.stack.held_open, open.float.lead) = (!open.float.stays(), 0);
         }
         let cites = |row: &&Row| {
             let is_label = |tag: &Tag| matches!(tag, Tag::Cite { label, .. } if Some(label) == open.float.label.as_ref());
             row.vbox.tags.iter().any(is_label)
         };
         let cited = self.stack.rows.iter().rev().take(1000).find(cites).filter(|_| open.float.note);
+        // A mark that is only a character may be on the last line, or on the one being filled.
+        let unlabelled = open.float.note && open.float.label.is_none() && open.waits == Some(true);
+        if unlabelled && self.galley.layout.bound && self.stack.lines > 0 {
+            self.stack.pending.penalty.get_or_insert(TIED);
+        }
         // troff writes a footnote while the line that cites it is still being filled.
         match cited.map(|row| row.serial) {
             Some(serial) if self.unplaced.is_empty() => self.enqueue(open, serial),

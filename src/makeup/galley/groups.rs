@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::build::Builder;
 use super::floats::Unplaced;
 use super::stack::Stack;
-use super::{Choice, FORCED, Float, Row, Setting, TIED, Table, Tag, Title, natural};
+use super::{Choice, FORCED, Float, Layout, Row, Setting, TIED, Table, Tag, Title, natural};
 use crate::error::{Error, Place, Result};
 use crate::makeup::glue::{Gap, Len};
 use crate::makeup::protocol::{Directive, Stream};
@@ -34,6 +34,8 @@ struct Outer {
     stack: Stack,
     link: Option<Arc<[u8]>>,
     source: Option<Place>,
+    /// The builder's `low` and `previous`, if troff goes back to them after the group.
+    resume: Option<(Len, Len)>,
 }
 
 /// The last serial numbers before the end of a table's heading, and before each of its rows.
@@ -118,6 +120,12 @@ impl Builder {
                 return self.open(Kind::Title { top, title });
             }
             Directive::Variant(cost) => return self.open(Kind::Variant(Some(cost))),
+            Directive::Aside(v) => {
+                if let Some(outer) = self.groups.last_mut().and_then(|group| group.outer.as_mut()) {
+                    outer.resume.get_or_insert((self.low, self.previous));
+                    self.restart(v);
+                }
+            }
             _ => self.describe_group(directive),
         }
         Ok(())
@@ -144,13 +152,13 @@ impl Builder {
         }
         // Grouping means nothing inside a title.
         let kind = if self.in_title() { Kind::Keep } else { kind };
-        let (mut outer, stream) = (None, self.stack.stream);
+        let (mut outer, mut stream) = (None, self.stack.stream);
         if matches!(kind, Kind::Keep | Kind::Table(_)) {
             self.end_paragraph();
-            self.stack.stream = None;
+            stream = self.stack.stream.take();
         } else {
             let (stack, link) = (take(&mut self.stack), self.cutter.link.take());
-            outer = Some(Outer { stack, link, source: self.source.clone() });
+            outer = Some(Outer { stack, link, source: self.source.clone(), resume: None });
             self.stack.stream = stream.filter(|_| matches!(kind, Kind::Variant(_)));
         }
         self.groups.push(Group { kind, place: self.place(), outer, after: self.serial, stream });
@@ -179,8 +187,10 @@ impl Builder {
         };
         let inner = std::mem::replace(&mut self.stack, outer.stack);
         (self.cutter.link, self.source) = (outer.link, outer.source);
-        if !matches!(kind, Kind::Title { .. }) {
-            self.restart(self.low);
+        match outer.resume {
+            Some(resume) => (self.low, self.previous) = resume,
+            None if matches!(kind, Kind::Title { .. }) => {}
+            None => self.restart(self.low),
         }
         match kind {
             Kind::Title { top, title } => return self.end_title(top, title, inner),
@@ -287,10 +297,16 @@ impl Builder {
         // A need that reaches into the paragraph holds however it is set.
         let tied = own[1..].iter().take_while(|row| !row.may_break()).count();
         let tied = if tied + 1 == lines { 0 } else { tied };
-        let count = rows.len();
+        // The variant is set at the margin of the paragraph's last line.
+        let layout = match last.layout.shift {
+            shift if shift == first.layout.shift => first.layout.clone(),
+            shift => Arc::new(Layout { shift, ..(*first.layout).clone() }),
+        };
+        let (count, down) = (rows.len(), first.vbox.top - rows[0].vbox.top);
         for (at, row) in rows.iter_mut().enumerate() {
             row.serial = if at + 1 == count { last.serial } else { first.serial };
-            (row.layout, row.source) = (first.layout.clone(), first.source.clone());
+            (row.layout, row.source) = (layout.clone(), first.source.clone());
+            Arc::make_mut(&mut row.vbox).top += down;
             row.lid = last.lid && at + 1 == count;
             if at <= tied {
                 Stack::forbid(row);

@@ -22,10 +22,14 @@ impl Builder {
                 self.stack.need = (self.stack.need - space).max(0);
             }
         } else if space > 0 {
-            // Space that the author put at the top of a page, or reserved in a group, must
+            // Space that the author put at the top of a page, or reserved in a group or by a need, must
             // not vanish there.
-            let at_top = self.groups.is_empty() && (self.stack.pending.eject || !self.stack.begun);
-            let reserved = !self.groups.is_empty() && space > self.galley.layout.per_inch / 3;
+            let kept = self.galley.layout.bound && !self.aside() && !self.in_table();
+            let at_top =
+                (self.groups.is_empty() || kept) && (self.stack.pending.eject || !self.stack.begun);
+            let inch = self.galley.layout.per_inch;
+            let needed = self.galley.layout.bound && self.stack.need < 0 && space > inch;
+            let reserved = needed || !self.groups.is_empty() && space > inch / 3;
             if at_top || reserved {
                 let carried =
                     (take(&mut self.stack.pending.riders), take(&mut self.stack.pending.tags));
@@ -71,10 +75,16 @@ impl Builder {
         let slack = (extent.before / 3).max(layout.per_inch / 18);
         if let (Some((h, state)), Some(ink), Some(start)) = (rule, extent.drawn, self.table_start())
             && ink.from < self.low
-            && ink.to <= self.low + slack
             && self.stack.overlapped(ink.from).max(start) < self.stack.rows.len()
         {
             let first = self.stack.overlapped(ink.from).max(start);
+            // A cell may end in space, which only the rule beside it shows.
+            if let Some(row) = self.stack.rows.last_mut().filter(|_| ink.to > self.low + slack) {
+                let vbox = Arc::make_mut(&mut row.vbox);
+                let more = ink.to - slack - (vbox.top + vbox.height);
+                (vbox.height, vbox.depth) = (vbox.height + more, vbox.depth + more);
+                (self.low, self.stack.pending.gap) = (ink.to - slack, Gap::default());
+            }
             self.floats += 1;
             return self.stack.share_rule(first, self.floats, h, ink, &state);
         }
@@ -95,7 +105,14 @@ impl Builder {
                 }
                 Some(row) if bounds.bottom.max(bottom) - row.vbox.top <= page => {
                     (merge_from, self.low) = (Some(first), bottom);
+                    if self.galley.layout.bound {
+                        self.stack.raise(first, bounds.top);
+                    }
                 }
+                Some(_) if self.galley.layout.bound => self.warn(
+                    "lines overlap for more than a page, and may be parted; to keep troff's own \
+                     pages, use '--makeup optimal -ms' and not -mpm",
+                ),
                 Some(_) => self.warn("lines overlap for more than a page, and may be parted"),
             }
         }
@@ -108,6 +125,7 @@ impl Builder {
             across: extent.across,
             slugs: vec![slug],
             drawn: extent.drawn.is_some(),
+            bold: extent.text.is_some() && !extent.light,
             flat: extent.text.is_none() && extent.drawn.is_some() && height <= slack,
             ..VBox::default()
         };

@@ -39,14 +39,22 @@ pub const FORCED: i32 = -10_000;
 /// decides where material that is taller than a page gives way.
 pub const TIED: i32 = 10_000;
 
+/// If pages are bound, the most that a space is padded, as a multiple of its stretch. It has the
+/// badness that the optimal method tolerates by default.
+pub const MOST_STRETCH: Len = 3;
+
 /// Something that is reported when its vbox is placed.
 #[derive(Clone, Debug)]
 pub enum Tag {
     Message(Arc<[u8]>),
     Coord(Arc<[u8]>),
     Mark(Arc<[u8]>),
-    Cite { label: Arc<[u8]>, weights: Option<(Len, Len)> },
-    Sync(u32),
+    Cite {
+        label: Arc<[u8]>,
+        weights: Option<(Len, Len)>,
+    },
+    /// A place that the macros know by number, and how far down the galley they then were.
+    Sync(u32, Len),
 }
 
 /// The part of a table's upright rule that lies beside one vbox.
@@ -79,12 +87,14 @@ pub struct VBox {
     pub drawn: bool,
     /// Whether troff has refused to end a page as it was told to here.
     pub doubted: bool,
+    /// Whether it is text that is all in bold.
+    pub bold: bool,
 }
 
 impl VBox {
     /// Whether it has no height, and nothing to print or to say.
     pub fn is_void(&self) -> bool {
-        let silent = self.tags.iter().all(|tag| matches!(tag, Tag::Sync(_)));
+        let silent = self.tags.iter().all(|tag| matches!(tag, Tag::Sync(..)));
         self.height == 0 && self.slugs.is_empty() && silent
     }
 }
@@ -111,6 +121,10 @@ pub struct Layout {
     pub classes: [Class; CLASSES],
     /// Whether troff makes the pages, so that some spaces between the rows are only guessed.
     pub steered: bool,
+    /// Whether pages are to stay close to a macro package's own, as `pm:bound` asks.
+    pub bound: bool,
+    /// How far right of the galley's margin troff has set the row.
+    pub shift: Len,
 }
 
 impl Layout {
@@ -131,6 +145,8 @@ impl Layout {
             line: 0,
             classes: Default::default(),
             steered: false,
+            bound: false,
+            shift: 0,
         }
     }
 
@@ -140,6 +156,16 @@ impl Layout {
 
     pub fn paper(&self) -> Len {
         self.paper.unwrap_or(self.top + self.bottom)
+    }
+
+    /// A macro package sets a footnote on the page of its mark, however short that leaves a page.
+    pub fn notes_cannot_wait(&self) -> bool {
+        self.steered || self.bound
+    }
+
+    /// The least space that padding must not make, if pages are bound.
+    pub fn widest_gap(&self) -> Len {
+        2 * self.line() - self.line() / 12
     }
 
     pub fn line(&self) -> Len {
@@ -154,8 +180,12 @@ pub struct Float {
     pub id: u64,
     /// It is due once the stream's row with this serial number is placed.
     pub after: u64,
-    /// Where its centre is wanted, from the top of the paper.
+    /// Where its centre is wanted, from the top of the paper; if nowhere, it stays in place.
     pub goals: Vec<Len>,
+    /// If it stays in place: how much of `above` the stream's next row has above it too.
+    pub lead: Len,
+    /// Whether the line that cites it was left unfinished, to let the text run on.
+    pub runs_on: bool,
     pub above: Gap,
     pub below: Gap,
     pub breakable: bool,
@@ -168,6 +198,10 @@ pub struct Float {
 }
 
 impl Float {
+    pub fn stays(&self) -> bool {
+        self.goals.is_empty()
+    }
+
     /// Whether it is too wide for one of so many columns.
     pub fn spans(&self, columns: usize) -> bool {
         self.columns < columns
@@ -341,6 +375,7 @@ impl List {
                 vbox: new[0].vbox.clone(),
                 closes: new[0].closes,
                 serial: new[0].serial,
+                layout: new[0].layout.clone(),
                 choice: chosen,
                 ..row.clone()
             });

@@ -3,9 +3,9 @@
 use std::mem::take;
 use std::sync::Arc;
 
-use super::{FORCED, Layout, Row, Rule, TIED, Tag, VBox};
+use super::{FORCED, Layout, MOST_STRETCH, Row, Rule, TIED, Tag, VBox};
 use crate::error::Place;
-use crate::makeup::glue::{Gap, Len};
+use crate::makeup::glue::{Gap, Glue, Len};
 use crate::makeup::protocol::Stream;
 use crate::makeup::slug::{Look, Slug, Span};
 
@@ -13,6 +13,10 @@ use crate::makeup::slug::{Look, Slug, Span};
 #[derive(Default)]
 pub struct Pending {
     pub gap: Gap,
+    /// Whether an `SP` is in the gap.
+    pub asked: bool,
+    /// How much of the gap comes before floats that may stay in it.
+    pub led: Len,
     pub penalty: Option<i32>,
     pub ragged: bool,
     pub eject: bool,
@@ -20,6 +24,16 @@ pub struct Pending {
     /// Controls that go with the next vbox.
     pub riders: Vec<Slug>,
     pub tags: Vec<Tag>,
+}
+
+impl Pending {
+    /// Makes the last of troff's own space paddable. Such spaces add up, as they did for troff.
+    pub fn give(&mut self, glue: Glue) {
+        let natural = glue.natural.min(self.gap.kern);
+        let glue = Glue { natural, shrink: glue.shrink.min(natural), ..glue };
+        let given = Gap { glue, kern: -natural };
+        self.gap = if self.asked { self.gap.join(given) } else { self.gap.then(given) };
+    }
 }
 
 /// The stream, a float or a variant, so far.
@@ -38,6 +52,10 @@ pub struct Stack {
     /// What is left of a need. It is negative until the need's first row is in, because the
     /// break above that row stays legal.
     pub need: Len,
+    /// A need that starts after the next row.
+    pub next_need: Len,
+    /// Whether the last row only holds a page open for a float that goes elsewhere on it.
+    pub held_open: bool,
     /// Whether any row has come, even if it has been handed on.
     pub begun: bool,
 }
@@ -58,11 +76,14 @@ impl Stack {
         source: &Place,
         serial: u64,
     ) {
-        let Pending { mut gap, penalty, ragged, eject, flush, mut riders, tags } =
+        let Pending { mut gap, asked, penalty, ragged, eject, flush, mut riders, tags, .. } =
             take(&mut self.pending);
-        // A row that only holds a page open for a float is not there to be spaced from.
-        if self.rows.last().is_some_and(|row| row.eject && row.vbox.height == 0) {
+        if take(&mut self.held_open) {
             gap = Gap::default();
+        }
+        if layout.bound && !asked {
+            let room = (layout.widest_gap() - gap.height()).max(0);
+            gap.glue.stretch = gap.glue.stretch.min(room / MOST_STRETCH);
         }
         if !riders.is_empty() {
             riders.append(&mut vbox.slugs);
@@ -88,14 +109,19 @@ impl Stack {
             table: None,
             choice: None,
         };
-        if self.need > gap.height() || flat || height == 0 {
+        if self.need > gap.height()
+            || flat
+            || height == 0 && !flush
+            || layout.bound && self.ends_in_heading()
+        {
             Self::forbid(&mut row);
         }
         self.need = (self.need.abs() - gap.height() - height).max(0);
+        let next_need = take(&mut self.next_need);
+        self.ask_room(next_need);
         if let Some(stream) = self.stream.filter(|_| counts || self.lines > 0) {
             if gap.kern >= height.max(1) / 2 && gap.kern > 0 {
-                self.tie_end(self.since_blank, stream);
-                self.since_blank = 0;
+                self.split();
             }
             if let Some(last) = self.rows.last_mut().filter(|_| self.lines > 0) {
                 (last.closes, row.opens) = (false, false);
@@ -115,12 +141,38 @@ impl Stack {
         self.begun = true;
     }
 
+    /// Ends a paragraph within the stream, as a blank line does.
+    pub fn split(&mut self) {
+        let lines = take(&mut self.since_blank);
+        if let Some(stream) = self.stream {
+            self.tie_end(lines, stream);
+        }
+    }
+
+    pub fn ask_room(&mut self, need: Len) {
+        self.need = if self.need > 0 { self.need.max(need) } else { self.need.min(-need) };
+    }
+
+    /// Whether the last row is a heading made by hand: a bold line with space above it.
+    /// After two such lines they are more likely a list.
+    fn ends_in_heading(&self) -> bool {
+        let bold = self.rows.iter().rev().take(3).take_while(|row| row.vbox.bold).count();
+        (1..3).contains(&bold)
+            && self.rows.last().is_some_and(|row| row.opens || row.gap.height() > 0)
+    }
+
     /// Ends the current run of lines, so that its last k stay together.
     pub fn end_lines(&mut self) {
         let lines = take(&mut self.lines);
         self.since_blank = 0;
         if let Some(stream) = self.stream {
             self.tie_end(lines, stream);
+            if stream.heading && lines > 0 {
+                self.stream = Some(Stream { heading: false, first: stream.k, ..stream });
+                if lines <= stream.first && self.pending.penalty != Some(FORCED) {
+                    self.pending.penalty = Some(TIED);
+                }
+            }
         }
     }
 
@@ -140,6 +192,20 @@ impl Stack {
     pub fn overlapped(&self, top: Len) -> usize {
         let reached = |row: &&Row| row.vbox.top + row.vbox.height > top;
         self.rows.len() - self.rows[self.floor..].iter().rev().take_while(reached).count()
+    }
+
+    /// Takes the space above a row into its vbox, as far up as `top`: a frame reaches that high.
+    pub fn raise(&mut self, index: usize, top: Len) {
+        let row = &mut self.rows[index];
+        let up = (row.vbox.top - top).clamp(0, row.gap.height());
+        if up > 0 {
+            let vbox = Arc::make_mut(&mut row.vbox);
+            (row.gap, vbox.top, vbox.height) = (row.gap.less(up), vbox.top - up, vbox.height + up);
+            vbox.slugs.iter_mut().for_each(|slug| slug.origin -= up);
+            for Rule { span, .. } in &mut vbox.rules {
+                *span = Span { from: span.from + up, to: span.to + up };
+            }
+        }
     }
 
     /// Makes one vbox of the rows from `first` on, the pending space and `last`.
@@ -169,6 +235,7 @@ impl Stack {
             whole.tags.extend(part.tags);
             whole.flat &= part.flat;
             whole.drawn |= part.drawn;
+            whole.bold &= part.bold;
             part.across.into_iter().for_each(|across| Span::grow(&mut whole.across, across));
         }
     }

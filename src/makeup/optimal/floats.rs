@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::makeup::Weights;
-use crate::makeup::compose::{facing_gap, float_space, separator_space};
+use crate::makeup::compose::{float_space, last_gap, separator_space};
 use crate::makeup::galley::{Cursor, FIGURES, Galley, List, NOTES, STREAM, Tag, natural, part};
 use crate::makeup::glue::{Len, Total};
 
@@ -88,7 +88,7 @@ impl Figures {
                 row,
                 after: float.after,
                 columns: float.columns,
-                trimmed: facing_gap(float).into(),
+                trimmed: last_gap(float).into(),
             });
             row = end;
         }

@@ -226,8 +226,8 @@ impl Search<'_, '_> {
             }
             let badness = Total { fils: total.fils + Len::from(ragged), ..total }.badness(room);
             let lacking = room - total.height;
-            // A package that makes its own pages sets a note at once, whatever the plan says.
-            let late = i64::from(notes.late) * if here.layout.steered { OVERFULL } else { 1 };
+            let late =
+                i64::from(notes.late) * if here.layout.notes_cannot_wait() { OVERFULL } else { 1 };
             let mut faults = late + i64::from(text.is_some() && base.height < here.least);
             let mut willing = 0;
             match badness {

@@ -98,7 +98,8 @@ impl<'g> Sweep<'_, '_, 'g> {
         let next = (at + 1..rows.len()).find(|&next| penalty(next) < TIED).unwrap_or(rows.len());
         // Where notes cannot wait, text does not fit unless those that it cites do.
         let (notes, due) = (self.search.notes, self.search.due);
-        let cited = if row.layout.steered { notes.due(rows[next - 1].serial) } else { due };
+        let cited =
+            if row.layout.notes_cannot_wait() { notes.due(rows[next - 1].serial) } else { due };
         let cited = if cited > due { notes.total(due, cited).height } else { 0 };
         let inside = at > 0 && !row.opens && row.may_break();
         Break {

@@ -121,6 +121,10 @@ impl Cutter {
                 if !Look::apply(&mut self.state, command) {
                     return Ok(None);
                 }
+                // The glyphs that follow in the same run go by `quick`.
+                if self.run.is_some() && matches!(command, Command::Font(_)) {
+                    self.extent.light = self.extent.light || !self.state.is_bold();
+                }
                 if self.state.mounts() > MOST_MOUNTS {
                     let limit = format!("page makeup follows at most {MOST_MOUNTS} font positions");
                     return Err(Error::limit(limit));
@@ -196,6 +200,7 @@ impl Cutter {
             self.extent.first = self.v;
         }
         Span::grow(&mut self.extent.text, Span::at(self.v));
+        self.extent.light = self.extent.light || !self.state.is_bold();
         self.run.get_or_insert(self.recorder.len());
         self.extent.hyphenated = command == Command::Named(b"hy");
     }

@@ -104,6 +104,8 @@ pub struct Extent {
     pub across: Option<Span>,
     pub picture: Option<PictureSide>,
     pub hyphenated: bool,
+    /// Whether any of its text is not bold.
+    pub light: bool,
 }
 
 /// A line's place in the galley.

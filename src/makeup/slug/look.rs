@@ -53,6 +53,12 @@ impl Look {
         self.mounts.get(&position).map(|mount| &*mount.0)
     }
 
+    /// Whether the font is bold, by the way that every troff names its fonts.
+    pub fn is_bold(&self) -> bool {
+        let name = self.font.and_then(|position| self.font_name(position));
+        name.is_some_and(|name| name.ends_with(b"B") || name.ends_with(b"BI"))
+    }
+
     /// Follows a command, and says whether it changed anything.
     pub fn apply(this: &mut Arc<Self>, command: Command<'_>) -> bool {
         match command {
