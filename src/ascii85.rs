@@ -21,6 +21,23 @@ pub fn write(out: &mut Vec<u8>, bytes: &[u8]) {
     out.extend_from_slice(b"~>\n");
 }
 
+/// Reads ASCII base 85 as far as its end mark.
+pub fn read(text: &[u8]) -> Vec<u8> {
+    let mut digits = Vec::new();
+    for &byte in text.iter().take_while(|&&byte| byte != b'~') {
+        match byte {
+            b'z' => digits.extend([0; 5]),
+            b'!'..=b'u' => digits.push(byte - b'!'),
+            _ => {}
+        }
+    }
+    let bytes = |group: &[u8]| {
+        let value = (0..5).fold(0, |value, n| value * 85 + u64::from(*group.get(n).unwrap_or(&84)));
+        (value as u32).to_be_bytes().into_iter().take(group.len() - 1)
+    };
+    digits.chunks(5).flat_map(bytes).collect()
+}
+
 #[cfg(test)]
 mod tests {
     #[test]
@@ -28,5 +45,6 @@ mod tests {
         let mut out = Vec::new();
         super::write(&mut out, b"Man is");
         assert_eq!(out, b"9jqo^Bla~>\n");
+        assert_eq!(super::read(&out), b"Man is");
     }
 }

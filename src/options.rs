@@ -27,6 +27,8 @@ pub struct Options {
     pub selection: Selection,
     /// What to do with them first.
     pub arrangement: Arrangement,
+    /// dpost's `-y` in points, which moves the marks down, but in a Heirloom stream up.
+    pub dpost_y: f32,
     /// How to make up the pages of a galley.
     pub makeup: makeup::Options,
     /// The width of lines in ems, where the document does not give one.
@@ -62,6 +64,7 @@ impl Default for Options {
             landscape: false,
             selection: Selection::default(),
             arrangement: Arrangement::default(),
+            dpost_y: 0.0,
             makeup: makeup::Options::default(),
             line_width: None,
             foundry: None,

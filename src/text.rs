@@ -2,6 +2,13 @@
 
 use std::borrow::Cow;
 
+/// The bytes that hexadecimal digits spell, as far as any `>`. Other characters are passed over.
+pub fn from_hex(text: &[u8]) -> Vec<u8> {
+    let digits = text.iter().take_while(|&&byte| byte != b'>');
+    let digits: Vec<u32> = digits.filter_map(|&byte| char::from(byte).to_digit(16)).collect();
+    digits.chunks(2).map(|pair| (pair[0] * 16 + pair.get(1).unwrap_or(&0)) as u8).collect()
+}
+
 /// The UTF-8 byte-order mark.
 pub const BOM: &[u8] = b"\xEF\xBB\xBF";
 

@@ -57,6 +57,8 @@ impl<'a> Arranger<'a> {
                 shift(&mut page, place, Some(paper));
                 self.moves[leaf.page] = (number, self.moves[leaf.page].1.then(place));
                 sheet.items.append(&mut page.items);
+                sheet.needed_fonts.append(&mut page.needed_fonts);
+                sheet.clockwise = page.clockwise;
                 sheet.annotations.append(&mut page.annotations);
                 if page.definitions.len() > sheet.definitions.len() {
                     sheet.definitions = page.definitions;
@@ -75,7 +77,8 @@ impl Backend for Arranger<'_> {
 
     fn page(&mut self, mut page: Page) -> Result<()> {
         let (across, down) = self.how.magnify.unwrap_or((1.0, 1.0));
-        let mut place = Transform([across, 0.0, 0.0, down, self.how.offset.x, self.how.offset.y]);
+        let offset = self.how.offset.plus(0.0, page.drop);
+        let mut place = Transform([across, 0.0, 0.0, down, offset.x, offset.y]);
         if let Some(margin) = self.how.crop {
             let ink =
                 page.ink().and_then(|ink| ink.transformed(place).intersection(Rect::of(page.size)));

@@ -67,6 +67,8 @@ pub struct Encoding {
     pub manual_feed: bool,
     /// PostScript: ask for the size of paper. The default is true.
     pub set_paper: bool,
+    /// PostScript: the bounding box is that of the ink, as in EPS, and not that of the paper.
+    pub ink_box: bool,
     /// PostScript: more code for the document's setup.
     pub setup: String,
     /// SVG: write text as text with font names, and not as outlines.
@@ -97,6 +99,7 @@ impl Encoding {
             copies: 1,
             manual_feed: false,
             set_paper: true,
+            ink_box: false,
             setup: String::new(),
             svg_text: false,
             dpi: 150.0,

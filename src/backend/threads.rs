@@ -86,6 +86,15 @@ pub fn beside<T>(
     })
 }
 
+/// Whether a page has an image that should not be unpacked while others are.
+pub fn has_large_image(page: &Page) -> bool {
+    let mut found = false;
+    let mut see =
+        |item: &Item| found |= matches!(item, Item::Bitmap(it, _) if it.area() > 16 << 20);
+    page.items.iter().for_each(|item| item.visit(&mut see));
+    found
+}
+
 /// Does one kind of job, keeping what it likes from one to the next.
 pub trait Worker: Clone + Send + 'static {
     type Job: Send + 'static;

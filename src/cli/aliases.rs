@@ -84,7 +84,9 @@ const DPOST: Rules = &[
         }),
     ),
     ("e S T H E A J", Needless(true)),
-    ("D I t B", Needless(false)),
+    ("B", Flag("ink-box")),
+    ("y", Value("dpost-y")),
+    ("D I t", Needless(false)),
     ("L C R M", Lacking(true)),
     ("O", Lacking(false)),
 ];
@@ -134,7 +136,7 @@ pub fn translate(
         "grops" | "tympan-ps" => ("ps", &[GROPS, GROFF]),
         "dpost" => ("ps", &[DPOST, TR2POST]),
         "tr2post" => ("ps", &[TR2POST]),
-        "neatpost" => ("ps", &[NEATPOST]),
+        "neatpost" | "post" => ("ps", &[NEATPOST]),
         "neatpdf" => ("pdf", &[NEATPOST]),
         _ => return Ok(None),
     };

@@ -104,6 +104,9 @@ struct PageArgs {
     /// Move the marks, as in 0.5i,-1c
     #[arg(long, value_name = "RIGHT,DOWN", allow_hyphen_values = true, value_parser = offset)]
     offset: Option<(f32, f32)>,
+    /// dpost's -y, in inches
+    #[arg(long, hide = true, value_parser = |text: &str| within(text, -200.0, 200.0))]
+    dpost_y: Option<f32>,
     /// Trim each page to its ink
     #[arg(long, value_name = "MARGIN", num_args = 0..=1, require_equals = true, default_missing_value = "0.5", value_parser = margin)]
     crop: Option<f32>,
@@ -136,6 +139,9 @@ struct FormatArgs {
     /// PostScript: do not ask for a size of paper
     #[arg(long)]
     no_paper_request: bool,
+    /// PostScript: give the bounds of the ink as the bounding box, and not those of the paper
+    #[arg(long)]
+    ink_box: bool,
     /// PostScript: add CODE to the document's setup
     #[arg(long, value_name = "CODE")]
     ps_setup: Vec<String>,
@@ -238,6 +244,7 @@ impl DriverArgs {
         options.selection.numbers =
             if lists.is_empty() { pages.pages.clone() } else { Some(lists.join(",").parse()?) };
         options.selection.positions.clone_from(&pages.positions);
+        options.dpost_y = pages.dpost_y.unwrap_or(0.0) * 72.0;
         let how = &mut options.arrangement;
         (how.reverse, how.scale, how.magnify, how.crop) =
             (pages.reverse, pages.scale, pages.magnify, pages.crop);
@@ -334,6 +341,7 @@ impl DriverArgs {
         encoding.depth = given.depth.or(encoding.depth);
         encoding.background = given.background.as_ref().map(|paper| paper.0);
         encoding.copies = given.copies.unwrap_or(1);
+        encoding.ink_box = given.ink_box;
         encoding.setup = given.ps_setup.join("\n");
         encoding.pdf_version = given
             .pdf_version

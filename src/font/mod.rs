@@ -16,6 +16,8 @@ mod program;
 pub(crate) mod standard;
 pub(crate) mod subset;
 pub(crate) mod type1;
+mod type42;
+pub(crate) mod whole;
 
 pub(crate) use catalogue::{Catalogue, installed_fonts};
 pub use face::Face;

@@ -80,6 +80,36 @@ pub fn from_postscript(name: &str) -> Option<String> {
     })
 }
 
+pub fn is_private(text: &str) -> bool {
+    text.contains(|c| matches!(c, '\u{E000}'..='\u{F8FF}' | '\u{F0000}'..))
+}
+
+/// The text that a glyph of this PostScript name copies as. The Adobe Glyph List puts small
+/// capitals and other variants in the private use area, where no search would find them.
+pub fn text_of(name: &str) -> Option<String> {
+    const VARIANTS: &str = "small oldstyle fitted superior inferior swash alternate alttwo alt \
+        titling TallCap sans serif";
+    let name = name.split('.').next().unwrap_or(name);
+    if let Some(text) = from_postscript(name).filter(|text| !is_private(text)) {
+        return Some(text);
+    }
+    if name.contains('_') {
+        return name.split('_').map(text_of).collect();
+    }
+    VARIANTS.split(' ').filter(|_| name.len() < 64).find_map(|ending| {
+        let text = text_of(name.strip_suffix(ending)?)?;
+        Some(if ending == "small" { text.to_lowercase() } else { text })
+    })
+}
+
+/// The character at a code past ASCII in PostScript's Latin-1 encoding, which has accents at 144.
+pub fn latin1(code: u8) -> Option<char> {
+    match code {
+        144..160 => "ı`´ˆ˜¯˘˙¨ ˚¸ ˝˛ˇ".chars().nth(usize::from(code - 144)),
+        _ => Some(code.into()).filter(|_| code >= 160),
+    }
+}
+
 /// The characters that a font may have a glyph of this PostScript name for.
 pub fn postscript_meanings(name: &str) -> impl Iterator<Item = char> {
     [from_postscript(name).as_deref().and_then(only_char), agl::name_to_char(name)]
@@ -125,11 +155,7 @@ pub fn searchable(text: &str) -> String {
     let plain = |c: char| -> String {
         let letters: String = c.nfkc().filter(|&c| c != ' ').collect();
         match c {
-            '\u{FB00}'..='\u{FB17}' => letters,
-            // Readers turn right-to-left text round, and would turn a ligature's letters too.
-            '\u{FB50}'..='\u{FDFF}' | '\u{FE70}'..='\u{FEFC}' if only_char(&letters).is_some() => {
-                letters
-            }
+            '\u{FB00}'..='\u{FB17}' | '\u{FB50}'..='\u{FDFF}' | '\u{FE70}'..='\u{FEFC}' => letters,
             _ => c.into(),
         }
     };
@@ -163,6 +189,11 @@ mod tests {
         assert_eq!(from_postscript("parenlefttp").unwrap(), "⎛");
         assert_eq!(from_postscript("a12").unwrap(), "☞");
         assert_eq!(from_postscript("f_f_i").unwrap(), "ffi");
+        let variants = ["m.sc", "Aacutesmall", "oneoldstyle", "T_h.alt", "Qalttitling", "uniE05D"];
+        assert_eq!(
+            variants.map(|name| text_of(name).unwrap_or_default()),
+            ["m", "á", "1", "Th", "Q", ""]
+        );
         assert_eq!(searchable("ﬃ"), "ffi");
     }
 }

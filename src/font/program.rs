@@ -1,4 +1,4 @@
-//! One font program, whatever its format: Type 1, bare CFF, OpenType or TrueType.
+//! One font program, whatever its format: Type 1, Type 42, bare CFF, OpenType or TrueType.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -17,6 +17,7 @@ use skrifa::outline::{DrawSettings, OutlinePen};
 use skrifa::string::StringId;
 
 use super::names;
+use super::type42::{self, Type42};
 use crate::error::{Error, Place, Result};
 use crate::geometry::{Path, Point, Segment};
 
@@ -63,6 +64,14 @@ impl Program {
     }
 
     pub fn new(data: Cow<'static, [u8]>, index: u32) -> Option<Self> {
+        if let Some(Type42 { name, font, glyphs }) = type42::read(&data) {
+            FontRef::new(&font).ok()?;
+            let inner = Self::new(font.into(), 0)?;
+            return Some(Self {
+                by_name: glyphs.into(),
+                ..Self::of(&name, inner.units_per_em, inner.format)
+            });
+        }
         let (name, units, format) = if let Ok(font) = FontRef::from_index(&data, index) {
             font.outline_glyphs().format()?;
             let name = font.localized_strings(StringId::POSTSCRIPT_NAME).english_or_first();
@@ -181,6 +190,17 @@ impl Program {
 
     pub fn by_name(&self, name: &str) -> Option<u16> {
         self.names().get(name).copied()
+    }
+
+    pub fn name_of(&self, index: u16) -> Option<&str> {
+        self.names().iter().filter(|entry| *entry.1 == index).map(|entry| &**entry.0).min()
+    }
+
+    /// A small capital, an old-style figure or the like, in a font that has only those.
+    pub fn variant_of(&self, c: char) -> Option<u16> {
+        let is_variant =
+            |name: &str| names::text_of(name).as_deref().and_then(names::only_char) == Some(c);
+        self.names().iter().filter(|entry| is_variant(entry.0)).map(|entry| *entry.1).min()
     }
 
     pub fn by_char(&self, c: char) -> Option<u16> {

@@ -8,17 +8,19 @@ use std::sync::Arc;
 
 use super::Interpreter;
 use super::controls::Controls;
-use super::fonts::Fonts;
+use super::fonts::{Fonts, UseSite};
 use super::graphics::Pen;
 use super::navigation::{Navigation, Spot};
-use super::pages::{Book, OpenPage, PageStatus};
+use super::pages::{self, Book, OpenPage, PageStatus};
 use super::text::TextState;
 use crate::error::{Place, Result, Warnings};
 use crate::files::Files;
 use crate::options::Options;
 use crate::page::{
-    Accepts, Annotation, Bookmark, Item, Label, Point, Rect, Size, Target, Transform, Value, View,
+    Accepts, Annotation, Bookmark, Face, Glyph, Item, Label, NeededFont, Point, Rect, Size, Target,
+    Text, Transform, Value, View,
 };
+use crate::picture::FontAsked;
 
 /// The interpreter, as it is lent to a control.
 pub struct Context<'a> {
@@ -155,6 +157,42 @@ impl Context<'_> {
     }
 }
 
+/// Fonts as PostScript names them.
+impl Context<'_> {
+    fn with_fonts<T>(&mut self, act: impl FnOnce(&mut Fonts, UseSite<'_>) -> T) -> T {
+        let place = self.place();
+        act(self.fonts, UseSite { place: &place, files: self.files })
+    }
+
+    /// The PostScript name of troff's font, and its size in points.
+    pub fn type_in_force(&mut self) -> Option<(String, f32)> {
+        let position = self.text_state.position()?;
+        let font = self.with_fonts(|fonts, site| fonts.at(position, site)).ok()?;
+        Some((self.fonts.loaded[font].usage.wanted.clone(), self.em().ok()?))
+    }
+
+    /// The glyph name at each of a font's codes.
+    pub fn font_encoding(&mut self, font: &str) -> Vec<String> {
+        self.with_fonts(|fonts, site| fonts.encoding_of(font, site))
+    }
+
+    pub fn glyph_called(&mut self, font: &str, name: &str) -> Option<(Arc<Face>, Glyph)> {
+        self.with_fonts(|fonts, site| fonts.glyph_called(font, name, site))
+    }
+
+    /// Finds the fonts that PostScript asks for, to go before it.
+    pub fn fonts_for(&mut self, asked: &[FontAsked]) -> Vec<NeededFont> {
+        self.with_fonts(|fonts, site| {
+            asked.iter().filter_map(|it| fonts.needed(it, site)).collect()
+        })
+    }
+
+    /// Has the back end download or declare fonts for the page in hand.
+    pub fn need_fonts(&mut self, fonts: &[NeededFont]) {
+        self.page.needed_fonts.extend(fonts.iter().map(|font| (font.name.clone(), font.clone())));
+    }
+}
+
 /// Marks on the page in hand.
 impl Context<'_> {
     /// The graphics state, which a document's own PostScript shares with troff.
@@ -188,8 +226,34 @@ impl Context<'_> {
     /// Puts a mark on the page, unless the page is not wanted or marks are hidden.
     pub fn mark(&mut self, item: Item) {
         if self.page.status == PageStatus::Kept && !*self.hidden {
+            self.page.weight += pages::weight(&item);
             self.page.items.push(item);
         }
+    }
+
+    /// Counts more marks against the page's limit, and pixels against theirs.
+    pub fn weigh(&mut self, marks: usize, pixels: u64) -> Result<()> {
+        self.page.weight += marks;
+        self.page.add_pixels(pixels)
+    }
+
+    /// Takes the marks from some place on off the page, to be changed and restored.
+    pub fn take_marks(&mut self, first: usize) -> Vec<Item> {
+        self.page.items.split_off(first.min(self.page.items.len()))
+    }
+
+    pub fn restore_marks(&mut self, items: Vec<Item>) {
+        self.page.items.extend(items);
+    }
+
+    /// The glyphs of a run on this page.
+    pub fn glyphs_of(&self, run: &Text) -> Vec<Glyph> {
+        self.text_state.glyphs_of(run).to_vec()
+    }
+
+    /// Whether the last mark is PostScript that was passed on, and may have set a font.
+    pub fn ends_in_postscript(&self) -> bool {
+        matches!(self.page.items.last(), Some(Item::PostScript(..)))
     }
 
     /// Puts a link or a note on the page, unless marks are hidden.
@@ -248,6 +312,16 @@ impl Context<'_> {
 
     pub fn label_pages(&mut self, first: Label) {
         self.book.label = Some(first);
+    }
+
+    /// Labels pages from a place in this run, counted from 0.
+    pub fn label_pages_from(&mut self, place: usize, first: Label) {
+        self.book.label_ranges.insert(place, first);
+    }
+
+    /// Labels the page in hand, and no other.
+    pub fn label_page(&mut self, label: Label) {
+        self.page.label = Some(label);
     }
 
     pub fn name_page(&mut self, name: &str) {

@@ -81,6 +81,16 @@ impl Dialect {
         }
     }
 
+    /// Whether a stream for this device was tuned against gropdf, and not against grops.
+    pub(super) fn follows_gropdf(self, device: &str) -> bool {
+        self == Self::Groff && self.built_in(device) == "pdf"
+    }
+
+    /// Whether its driver counts `-y` upward, and turns a landscape page clockwise.
+    pub(super) fn has_upward_axes(self) -> bool {
+        self == Self::Heirloom
+    }
+
     /// Whether its output cannot be placed without the device's widths, since `t` moves by them.
     pub(super) fn needs_descriptions(self) -> bool {
         self == Self::Groff
@@ -138,6 +148,52 @@ impl Dialect {
             Self::Heirloom => name.strip_prefix("PS").filter(|rest| !rest.is_empty()),
             Self::Neatroff => name.strip_prefix("GID="),
             _ => None,
+        }
+    }
+
+    /// The glyph that Heirloom takes for a name, where that is not the usual one for the character.
+    pub(super) fn own_glyph(self, name: &str, is_symbol_font: bool) -> Option<&'static str> {
+        Some(match (name, is_symbol_font) {
+            _ if self != Self::Heirloom => return None,
+            ("sl", _) => "fraction",
+            ("al", _) => "aleph",
+            ("vr", _) => "bracketleftex",
+            ("de", false) => "ring",
+            ("co", true) => "copyrightserif",
+            ("rg", true) => "registerserif",
+            ("tm", true) => "trademarkserif",
+            ("-", true) => "minus",
+            ("~", true) => "similar",
+            _ => return None,
+        })
+    }
+
+    /// A ligature's letters in the order of the glyphs around it. neatroff sets Arabic and Hebrew
+    /// from left to right, and viewers turn all of such a line round, letter by letter.
+    pub(super) fn as_set(self, letters: String) -> String {
+        let is_backward =
+            self == Self::Neatroff && letters.starts_with(|c| ('\u{590}'..'\u{900}').contains(&c));
+        if is_backward { letters.chars().rev().collect() } else { letters }
+    }
+
+    /// Whether a letter prints as a variant of it, such as `Asmall`, in a font that has no other.
+    pub(super) fn takes_variants(self) -> bool {
+        self == Self::Heirloom
+    }
+
+    /// Whether its fonts may be cut into parts, as plan9port's are.
+    pub(super) fn has_fonts_in_parts(self) -> bool {
+        self == Self::Plan9
+    }
+
+    /// How a user names the folder of its devices.
+    pub(super) fn ways_to_name_tables(self) -> &'static str {
+        match self {
+            Self::Groff => "-F",
+            Self::Dwb => "-F or DWBHOME",
+            Self::Plan9 => "-F or PLAN9",
+            Self::Heirloom => "-F or TROFFONTS",
+            Self::Neatroff => "-F or NEATROFF_F",
         }
     }
 

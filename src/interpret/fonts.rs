@@ -2,11 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::by_name::ByName;
+use super::controls::LibraryGlyph;
 use super::glyphs::{GlyphCache, ResolvedGlyph};
+use super::parts::Parts;
 use super::{Dialect, FontUse};
 use crate::device::{self, Device, DeviceField, DeviceTable, FontField, FontTable};
 use crate::error::{Error, Place, Result, Warnings, quoted};
@@ -40,6 +44,11 @@ pub struct Fonts {
     pub catalogue: Catalogue,
     /// Every face that a glyph refers to, by its number.
     pub faces: Vec<Arc<Face>>,
+    pub by_name: ByName,
+    /// The glyphs of dpost's library that have been asked for, by their numbers.
+    pub library: Vec<Rc<LibraryGlyph>>,
+    /// Whether the user has been told that descriptions are missing.
+    told_of_tables: bool,
 }
 
 struct FoundDevice {
@@ -63,6 +72,9 @@ pub struct Font {
     pub style: Style,
     /// Ems in a unit of the table's widths.
     pub em: f64,
+    pub parts: Parts,
+    /// Whether it has no description, and is not of the kind that needs none.
+    pub lacks_table: bool,
     pub cache: GlyphCache,
     /// Whether a glyph has been asked of it; a special font may only have been searched.
     pub used: bool,
@@ -92,6 +104,9 @@ impl Fonts {
             supplied: FxHashMap::default(),
             catalogue: Catalogue::new(options.system_fonts),
             faces: Vec::new(),
+            by_name: ByName::default(),
+            library: Vec::new(),
+            told_of_tables: false,
         }
     }
 
@@ -178,6 +193,12 @@ impl Fonts {
         }
     }
 
+    /// The PostScript name that was supplied from a file with this name, less its folder and ending.
+    fn supplied_from(&self, stem: &str) -> Option<String> {
+        let is_from = |file: &str| Path::new(file).file_stem().is_some_and(|other| other == stem);
+        self.supplied.iter().filter(|entry| is_from(entry.1)).map(|entry| entry.0).min().cloned()
+    }
+
     /// The number of the font at a position, which is loaded now if need be.
     pub fn at(&mut self, position: i32, site: UseSite<'_>) -> Result<usize> {
         if let Some(&(_, Some(number))) = self.mounts.get(&position) {
@@ -220,9 +241,10 @@ impl Fonts {
             .file_stem()
             .and_then(|stem| stem.to_str())
             .unwrap_or(&mount.name);
-        let known = standard::mounted_as(stem)
-            .or_else(|| standard::mounted_as(&mount.name))
-            .map(|face| face.postscript_name);
+        // The name that a file is mounted under says nothing of the face in the file.
+        let supplied = self.supplied_from(stem).filter(|_| !mount.file.is_empty());
+        let known =
+            supplied.as_deref().or(standard::mounted_as(stem).map(|face| face.postscript_name));
         let described = table
             .as_ref()
             .map(|table| table.string(FontField::PostScriptName))
@@ -242,7 +264,18 @@ impl Fonts {
         if width("i").is_some() && width("i") == width("m") {
             style.class = Class::Mono;
         }
-        let found = own_program.or_else(|| self.program(source, &mount.name, table.as_ref(), site));
+        let parts = match self.dialect.has_fonts_in_parts() {
+            true => {
+                Parts::find(&wanted, &[self.font_dirs.clone(), self.dialect.font_path()].concat())
+            }
+            false => Parts::default(),
+        };
+        let lacks_table = table.is_none() && supplied.is_none() && !is_program(&mount.file);
+        let found = own_program
+            .or_else(|| {
+                standard::named(source).is_none().then(|| parts.main(&mut self.catalogue))?
+            })
+            .or_else(|| self.program(source, &mount.name, table.as_ref(), site));
         let substituted = found.is_none();
         alteration.fitted = substituted;
         let program = found.unwrap_or_else(|| self.catalogue.base(standard::nearest(style)));
@@ -273,6 +306,8 @@ impl Fonts {
             alteration,
             style,
             em,
+            parts,
+            lacks_table,
             cache: GlyphCache::default(),
             used: false,
         })
@@ -284,12 +319,13 @@ impl Fonts {
         mount: &Mount,
         site: UseSite<'_>,
     ) -> Result<(Option<FontTable>, Option<Arc<Program>>)> {
-        let extension = Path::new(&mount.file).extension().unwrap_or_default().to_ascii_lowercase();
         // The stream may come from another machine, so a file that is not here is no fault.
         let file = Some(&mount.file)
             .filter(|file| !file.is_empty())
             .and_then(|file| site.files.find(file).ok());
-        if ["otf", "ttf", "ttc"].iter().any(|&ending| extension == ending) {
+        if is_program(&mount.file) {
+            let file =
+                file.or_else(|| self.device_file(Path::new(&mount.file).file_name()?.to_str()?));
             return Ok((None, file.map(|file| self.catalogue.open(&file, 0)).transpose()?));
         }
         if let Some(file) = file {
@@ -321,7 +357,7 @@ impl Fonts {
 
     /// The program for a PostScript name: where the stream, the description or `download`
     /// says, or else among the standard faces and the system's.
-    fn program(
+    pub(super) fn program(
         &mut self,
         wanted: &str,
         troff_name: &str,
@@ -380,21 +416,40 @@ impl Fonts {
         if std::mem::replace(&mut font.used, true) {
             return;
         }
-        let FontUse { name, wanted, embedded, .. } = &font.usage;
-        let message = if font.table.is_none() && self.dialect.needs_descriptions() {
-            format!(
+        let FontUse { name, wanted, embedded, substituted, .. } = font.usage.clone();
+        if font.table.is_none() && self.dialect.needs_descriptions() {
+            let message = format!(
                 "the font {} has no description, so its widths are guessed from {embedded}; name its folder with -F",
                 quoted(name)
-            )
-        } else if font.usage.substituted {
-            format!(
-                "the face {} is not installed, so {embedded} stands in for it; install it, or use tympan font add",
-                quoted(wanted)
-            )
-        } else {
-            return;
-        };
-        self.warn(site, message);
+            );
+            self.warn(site, message);
+        } else if substituted && !self.blame_missing_table(number, site) {
+            self.warn(site, Self::stand_in_message(&wanted, &embedded));
+        }
+    }
+
+    pub(super) fn stand_in_message(wanted: &str, embedded: &str) -> String {
+        format!(
+            "the face {} is not installed, so {embedded} stands in for it; install it, or use tympan font add",
+            quoted(wanted)
+        )
+    }
+
+    /// Whether a font lacks its description, which explains whatever else is amiss with it.
+    /// One warning serves for all such fonts, since one thing mends them all.
+    pub(super) fn blame_missing_table(&mut self, number: usize, site: UseSite<'_>) -> bool {
+        let is_to_blame = self.loaded[number].lacks_table && !self.dialect.needs_descriptions();
+        if is_to_blame && !std::mem::replace(&mut self.told_of_tables, true) {
+            let message = format!(
+                "the description of the font {} was not found, so in it and any other such font faces may \
+                 be replaced and glyphs left blank; name the folder that holds dev{} with {}",
+                quoted(&self.loaded[number].usage.name),
+                self.device_name.escape_debug(),
+                self.dialect.ways_to_name_tables()
+            );
+            self.warn(site, message);
+        }
+        is_to_blame
     }
 
     pub fn warn(&self, site: UseSite<'_>, message: String) {
@@ -434,6 +489,12 @@ impl Fonts {
         uses.dedup();
         uses
     }
+}
+
+/// Whether a file that is mounted is a font program, as in Heirloom, and not a description.
+fn is_program(file: &str) -> bool {
+    let extension = Path::new(file).extension().unwrap_or_default();
+    ["otf", "ttf", "ttc"].iter().any(|ending| extension.eq_ignore_ascii_case(ending))
 }
 
 /// Heirloom writes the awkward bytes of a path as `%XX`.

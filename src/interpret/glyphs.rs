@@ -5,6 +5,7 @@ use std::sync::Arc;
 use read_fonts::ps::PredefinedEncoding;
 use rustc_hash::FxHashMap;
 
+use super::controls::LibraryGlyph;
 use super::fonts::{Fonts, UseSite};
 use super::rules::RuleKind;
 use crate::device::{self, DeviceField, FontField, Form, UNNAMED};
@@ -28,8 +29,10 @@ pub struct ResolvedGlyph {
 
 impl ResolvedGlyph {
     pub const NO_FACE: u32 = u32::MAX;
+    /// In the place of a face: the glyph is in dpost's library, at the index of its shape.
+    pub const LIBRARY: u32 = u32::MAX - 1;
 
-    fn blank(width: i32) -> Self {
+    pub(super) fn blank(width: i32) -> Self {
         Self {
             face: Self::NO_FACE,
             shape: GlyphId { index: 0, width: 0 },
@@ -79,10 +82,29 @@ struct GlyphQuery {
     width: Option<i32>,
     /// Whether its width was measured in some other face.
     foreign_width: bool,
+    /// Its code in the description.
+    code: Option<i32>,
 }
 
-/// The accents at codes 144 to 159 of PostScript's Latin-1 encoding.
-const LATIN1_ACCENTS: &str = "ı`´ˆ˜¯˘˙¨ ˚¸ ˝˛ˇ";
+impl GlyphQuery {
+    /// The text to copy. troff's name for a glyph gives it, unless that is in the private use
+    /// area, or is merely the key that prints a symbol. Then the font's own name does.
+    fn text(&self, program: &Program, index: u16) -> Option<String> {
+        let named = || {
+            names::text_of(&self.postscript_name)
+                .or_else(|| names::text_of(program.name_of(index)?))
+        };
+        let is_key = |text: &str| text.len() == 1 && !"^~-'`_|*/".contains(text);
+        match self.copies_as.as_ref().or(self.shows.as_ref()) {
+            Some(text) if names::is_private(text) => named().or(Some(text.clone())),
+            Some(text) if is_key(text) && !self.postscript_name.is_empty() => {
+                names::text_of(&self.postscript_name).or(Some(text.clone()))
+            }
+            Some(text) => Some(text.clone()),
+            None => named(),
+        }
+    }
+}
 
 impl Fonts {
     /// The glyph that `c`, `C` or a letter of `t` names.
@@ -152,6 +174,19 @@ impl Fonts {
             } else if let Some(piece) = drawn::piece(name, width) {
                 return Ok(self.resolve_drawn(home, piece, &query));
             }
+            let is_in_library =
+                query.code.map_or(query.shows.is_none(), |code| matches!(code, 1 | 2));
+            if let Some(glyph) = is_in_library.then(|| self.in_library(name, width)).flatten() {
+                return Ok(ResolvedGlyph { width: query.width.unwrap_or(0), ..glyph });
+            }
+            let code =
+                query.code.or(query.shows.as_deref().and_then(names::only_char).map(|c| c as i32));
+            let part =
+                code.and_then(|code| self.loaded[home].parts.glyph(code, &mut self.catalogue));
+            if let Some((program, index)) = part {
+                self.begin_using(home, site);
+                return Ok(self.resolve_in(home, (&program, Alteration::default()), index, &query));
+            }
             // Where no table says so, or Plan 9's speaks of Lucida, mathematics still comes from Symbol.
             let is_signed = |c: &char| match *c {
                 '±' | '×' | '÷' | '¬' | '°' => {
@@ -180,6 +215,39 @@ impl Fonts {
             query.copies_as = Some("-".to_owned());
         }
         Ok(self.search(home, query, name, site))
+    }
+
+    /// A glyph that a file in the device's `charlib` draws; its width is in thousandths of an em.
+    fn in_library(&mut self, name: &str, width: Option<f32>) -> Option<ResolvedGlyph> {
+        // tympan sets these as text, which can be copied.
+        if name.contains('/')
+            || ["ff", "Fi", "Fl", "12", "14", "34", "bx", "sq", "ci", "ob"].contains(&name)
+        {
+            return None;
+        }
+        let code = names::only_char(name)
+            .filter(|c| !c.is_ascii())
+            .map(|c| format!("{:04x}", u32::from(c)));
+        let procedure =
+            format!("build_{}", code.as_ref().map_or(name.to_owned(), |code| format!("X{code}")));
+        // plan9port marks small letters, for file systems that cannot tell LH from lh.
+        let marked =
+            name.chars().flat_map(|c| c.is_lowercase().then_some('_').into_iter().chain([c]));
+        let files = [code.map_or(name.to_owned(), |code| format!("#{code}")), marked.collect()];
+        let file = files.iter().find_map(|file| self.device_file(&format!("charlib/{file}")))?;
+        let glyph = LibraryGlyph {
+            name: name.to_owned(),
+            procedure,
+            code: crate::files::read_text(&file).ok()?,
+            data: crate::files::read(&file.with_added_extension("map")).unwrap_or_default(),
+            width: width.unwrap_or(1000.0) / 1000.0,
+        };
+        let shape = GlyphId {
+            index: u16::try_from(self.library.len()).ok()?,
+            width: (glyph.width * 1000.0) as i16,
+        };
+        self.library.push(glyph.into());
+        Some(ResolvedGlyph { face: ResolvedGlyph::LIBRARY, shape, ..ResolvedGlyph::blank(0) })
     }
 
     /// The special fonts, then the one at position 1.
@@ -216,6 +284,15 @@ impl Fonts {
     }
 
     fn undescribed(&self, font: usize, name: &str) -> GlyphQuery {
+        if let Some(own) = self.dialect.own_glyph(name, self.loaded[font].program.is_symbolic()) {
+            let (shows, copies_as) = (names::text_of(own), self.dialect.meaning(name));
+            return GlyphQuery {
+                postscript_name: own.to_owned(),
+                shows,
+                copies_as,
+                ..GlyphQuery::default()
+            };
+        }
         let postscript_name = self.dialect.postscript_name(name);
         let index = self.dialect.glyph_ordinal(name);
         let meaning =
@@ -255,6 +332,10 @@ impl Fonts {
             }
             // Only their codes say whether `^` and `~` are accents, as eqn needs.
             Form::Classic if ["^", "~"].contains(&name) => self.encoded(font, glyph.code)?,
+            // A font of symbols has none of the letters by which troff knows its glyphs.
+            Form::Classic if self.has_symbol_at(font, glyph.code, meaning.as_deref()) => {
+                self.encoded(font, glyph.code)?
+            }
             Form::Classic
                 if meaning.is_some()
                     && (glyph.code < 32 || !self.loaded[font].program.is_symbolic()) =>
@@ -280,10 +361,16 @@ impl Fonts {
         };
         query.shows = query.shows.or_else(|| meaning.clone());
         query.copies_as = meaning;
-        query.width = Some(glyph.metrics[0]);
+        (query.width, query.code) = (Some(glyph.metrics[0]), Some(glyph.code));
         // Plan 9 measured everything past Latin-1 in Lucida Sans.
         query.foreign_width = table.form() == Form::Classic && glyph.code > 255;
         Ok(query)
+    }
+
+    fn has_symbol_at(&self, font: usize, code: i32, meaning: Option<&str>) -> bool {
+        let (program, c) = (&self.loaded[font].program, meaning.and_then(names::only_char));
+        let is_encoded = u8::try_from(code).is_ok_and(|code| program.by_code(code).is_some());
+        is_encoded && c.is_some_and(|c| c.is_ascii() && program.by_char(c).is_none())
     }
 
     /// The glyph at a code, by whichever encoding the font has.
@@ -319,11 +406,8 @@ impl Fonts {
                     })
                     .unwrap_or_default()
             }
-            (None, Ok(byte @ 144..160)) if latin1 => {
-                return Ok(character(LATIN1_ACCENTS.chars().nth(usize::from(byte - 144))));
-            }
             (None, Ok(173)) if latin1 => "hyphen".to_owned(),
-            (None, Ok(byte @ 160..)) if latin1 => return Ok(character(Some(byte.into()))),
+            (None, Ok(byte @ 144..)) if latin1 => return Ok(character(names::latin1(byte))),
             (None, Ok(byte)) => {
                 // A font that is not a standard one may have an encoding of its own.
                 let index = font.program.by_code(byte).filter(|_| {
@@ -345,7 +429,7 @@ impl Fonts {
     fn search(
         &mut self,
         font: usize,
-        mut query: GlyphQuery,
+        query: GlyphQuery,
         name: &str,
         site: UseSite<'_>,
     ) -> ResolvedGlyph {
@@ -366,15 +450,11 @@ impl Fonts {
             .by_name(&query.postscript_name)
             .or(by_place)
             .or_else(|| program.by_char(c?))
+            .or_else(|| {
+                program.variant_of(c.filter(|c| c.is_ascii() && self.dialect.takes_variants())?)
+            })
             .filter(|_| !is_shape);
         if let Some(index) = found {
-            query.shows = query.shows.or_else(|| {
-                program
-                    .names()
-                    .iter()
-                    .find(|entry| *entry.1 == index)
-                    .and_then(|entry| names::from_postscript(entry.0))
-            });
             return self.resolve_in(
                 font,
                 (
@@ -418,6 +498,9 @@ impl Fonts {
                 return self.resolve_drawn(font, glyph, &query);
             }
         }
+        if query.shows.is_none() && self.blame_missing_table(font, site) {
+            return ResolvedGlyph::blank(0);
+        }
         let advice = if query.shows.is_some() {
             "no font has it; install one that does"
         } else {
@@ -458,7 +541,7 @@ impl Fonts {
             |width| f64::from(width) * em * 1000.0,
         );
         let text =
-            query.copies_as.as_ref().or(query.shows.as_ref()).map(|text| names::searchable(text));
+            query.text(program, index).map(|text| self.dialect.as_set(names::searchable(&text)));
         ResolvedGlyph {
             face: self.face(program, alteration),
             shape: GlyphId { index, width: thousandths.round() as i16 },

@@ -18,6 +18,10 @@ pub struct GraphicsState {
     pub line: Stroke,
     /// The path that raw PostScript is building, in the page's coordinates.
     pub path: Path,
+    /// The outlines that raw PostScript has clipped to, and whether each is by the even-odd rule.
+    pub clips: Vec<(Path, bool)>,
+    /// The font that raw PostScript has set, as a number in its machine's memory.
+    pub font: Option<usize>,
     /// In a saved state: whether the back end was sent a `gsave` that must be undone with it.
     pub saved_raw: bool,
 }
@@ -30,6 +34,8 @@ impl Default for GraphicsState {
             colour: Colour::BLACK,
             line,
             path: Path::default(),
+            clips: Vec::new(),
+            font: None,
             saved_raw: false,
         }
     }
@@ -54,6 +60,8 @@ impl GraphicsState {
 pub enum Thickness {
     #[default]
     Usual,
+    /// gropdf's width for a page on which the document has set none.
+    Opening,
     Points(f32),
     Ems(f32),
 }
@@ -90,6 +98,17 @@ impl Pen {
         (self.state.colour, self.fresh.colour) = (colour, colour);
     }
 
+    /// Starts a page as gropdf does: ends and corners last, and the thickness starts afresh.
+    /// After a thin line it starts in proportion to the type, and otherwise at 0.4 points.
+    pub fn turn_page_as_gropdf(&mut self, is_first: bool) {
+        (self.fresh.line.cap, self.fresh.line.join) = (self.state.line.cap, self.state.line.join);
+        self.thickness = match self.thickness {
+            Thickness::Usual if !is_first => Thickness::Usual,
+            Thickness::Points(..1.0) => Thickness::Usual,
+            _ => Thickness::Opening,
+        };
+    }
+
     /// The width of troff's lines, in points.
     pub fn line_width(
         &self,
@@ -100,7 +119,10 @@ impl Pen {
         let ems = match self.thickness {
             Thickness::Points(points) => return Ok(points),
             Thickness::Ems(ems) => ems,
-            Thickness::Usual => options.line_width.unwrap_or(fonts.dialect.line_width()),
+            Thickness::Opening if options.line_width.is_none() => return Ok(0.4),
+            Thickness::Usual | Thickness::Opening => {
+                options.line_width.unwrap_or(fonts.dialect.line_width())
+            }
         };
         Ok(ems * text_state.em(fonts)?)
     }
@@ -126,6 +148,9 @@ impl Interpreter<'_> {
     /// Fills or strokes a path in troff's coordinates.
     pub(super) fn paint(&mut self, path: Path, filled: bool) -> Result<()> {
         let path = path.transformed(self.pen.state.transform);
+        if self.pen.gathering || self.is_marking() {
+            self.page.weight += 1 + path.0.len() / 8;
+        }
         if self.pen.gathering {
             // Drawings that meet are one piece, which can be filled and has proper corners.
             let end = self.pen.state.path.end();

@@ -1,5 +1,6 @@
 //! Commands to pages. All of troff's state is here, and every dialect and control ends here.
 
+mod by_name;
 mod context;
 mod controls;
 mod dialect;
@@ -11,6 +12,7 @@ mod graphics;
 mod measure;
 mod navigation;
 mod pages;
+mod parts;
 mod rules;
 mod tally;
 mod text;
@@ -198,7 +200,10 @@ impl<'a> Interpreter<'a> {
         self.end_text_run();
         self.recognize(Dialect::of_control(control.word));
         self.with_controls(|controls, context| controls.obey(context, &control))?;
+        self.page.weight += usize::from(control.kind != "tympan: data") * (1 + text.len() / 256);
+        self.check_weight()?;
         if self.controls.is_paused() {
+            self.page.weight += self.page.items.len();
             self.send(self.page.items.clone(), self.page.annotations.clone())?;
             self.with_controls(controls::Controls::resume);
         }

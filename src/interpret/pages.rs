@@ -14,7 +14,27 @@ use super::rules::{self, BuiltRule};
 use crate::device::DeviceTable;
 use crate::error::{Error, Result};
 use crate::options::Options;
-use crate::page::{Annotation, Document, Item, LETTER, Label, Leaf, Page, Rect, Size};
+use crate::page::{Annotation, Document, Item, LETTER, Label, Leaf, NeededFont, Page, Rect, Size};
+
+/// The most marks on a page. A glyph is one, and so is a control or a path of a few pieces.
+const MOST_MARKS: usize = 1_000_000;
+
+/// The most pixels in the pictures on a page, beyond what the lengths of their files account for.
+const MOST_PIXELS: u64 = 300_000_000;
+
+/// How many marks an item counts as.
+pub fn weight(item: &Item) -> usize {
+    let mut weight = 0;
+    item.visit(&mut |item| {
+        weight += 1 + match item {
+            Item::Shape(shape) => shape.path.0.len() / 8,
+            Item::Text(text) => text.glyphs.len(),
+            Item::Group(group) => group.clip.as_ref().map_or(0, |clip| clip.0.0.len() / 8),
+            _ => 0,
+        }
+    });
+    weight
+}
 
 /// Whether there is a page in hand, and whether it is wanted.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -38,10 +58,30 @@ pub struct OpenPage {
     pub annotations: Vec<Annotation>,
     /// The printers' boxes that are for this page alone.
     pub boxes: BTreeMap<&'static str, Rect>,
+    /// How many marks it has, besides troff's glyphs and rules.
+    pub weight: usize,
+    /// How many pixels its pictures count as.
+    pub pixels: u64,
+    /// The fonts that its figures and its own PostScript ask for.
+    pub needed_fonts: BTreeMap<String, NeededFont>,
+    /// The label that is for this page alone.
+    pub label: Option<Label>,
     /// How many steps of a slide have been made of it.
     pub steps: usize,
     /// For each output line, how many items there were at its end, and the input's line.
     pub line_ends: Vec<(usize, u64)>,
+}
+
+impl OpenPage {
+    pub fn add_pixels(&mut self, pixels: u64) -> Result<()> {
+        self.pixels += pixels;
+        if self.pixels > MOST_PIXELS {
+            return Err(Error::limit(format!(
+                "a page is past the limit of {MOST_PIXELS} pixels in pictures"
+            )));
+        }
+        Ok(())
+    }
 }
 
 /// The pages so far.
@@ -65,9 +105,21 @@ pub struct Book {
     pub label: Option<Label>,
     /// How many pages of this run have ink beyond their edges.
     pub overrun: usize,
+    /// The labels that start at places in this run.
+    pub label_ranges: BTreeMap<usize, Label>,
 }
 
 impl Book {
+    /// The label of the page in hand.
+    fn current_label(&self) -> Option<Label> {
+        let place = self.current() - self.run_start;
+        let ranged = self.label_ranges.range(..=place).next_back().map(|(start, first)| Label {
+            number: first.number.saturating_add((place - start) as i32),
+            ..first.clone()
+        });
+        self.label.clone().or(ranged)
+    }
+
     pub fn start_run(&mut self) {
         let (sent, order) = (take(&mut self.sent), take(&mut self.order));
         *self = Self { run_start: sent.len(), sent, order, ..Self::default() };
@@ -82,7 +134,10 @@ impl Book {
         }
         let asked = self.paper.or(options.paper).or(self.formatted_for);
         let size = asked.or(self.device_paper.flatten()).unwrap_or(LETTER);
-        Ok(if options.landscape && size.width < size.height { size.turned() } else { size })
+        // gropdf turns whatever paper the document gives, even if that is wide already.
+        let always = self.paper.is_some() && fonts.dialect.follows_gropdf(&fonts.device_name);
+        let turns = options.landscape && (always || size.width < size.height);
+        Ok(if turns { size.turned() } else { size })
     }
 
     /// The page in hand, counted from 0 in the order of the input. Before any, the first.
@@ -163,6 +218,9 @@ impl Interpreter<'_> {
         };
         // grops keeps h, but troff never relies on that; and on a skipped page h is not tracked.
         (self.h, self.v) = (0, 0);
+        if self.dialect.follows_gropdf(&self.fonts.device_name) {
+            self.pen.turn_page_as_gropdf(page == self.book.run_start);
+        }
         self.pen.state = self.pen.fresh.clone();
         self.pen.saved.clear();
         self.pen.gathering = false;
@@ -175,8 +233,18 @@ impl Interpreter<'_> {
             PageStatus::Absent => {
                 Err(Error::input("text or a drawing comes outside any page; 'p' must come first"))
             }
-            _ => Ok(()),
+            _ => self.check_weight(),
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn check_weight(&self) -> Result<()> {
+        #[cold]
+        fn too_many() -> Error {
+            Error::limit(format!("a page is past the limit of {MOST_MARKS} marks"))
+        }
+        let marks = self.page.weight + self.page.rules.len() + self.text_state.glyph_count();
+        if marks > MOST_MARKS { Err(too_many()) } else { Ok(()) }
     }
 
     pub(super) fn is_marking(&self) -> bool {
@@ -188,6 +256,7 @@ impl Interpreter<'_> {
             return Ok(());
         }
         self.end_line();
+        self.with_controls(Controls::finish_page);
         // Pages tend to be alike, so the next is given as much room as this one took.
         let room = Vec::with_capacity(self.page.items.len());
         let (items, annotations) = (take(&mut self.page.items), take(&mut self.page.annotations));
@@ -241,7 +310,7 @@ impl Interpreter<'_> {
             items,
             annotations,
             number: self.page.number,
-            label: self.book.label.clone(),
+            label: self.page.label.clone().or_else(|| self.book.current_label()),
             landscape: self.options.landscape,
             transition,
             boxes: self
@@ -254,6 +323,15 @@ impl Interpreter<'_> {
                 .into_iter()
                 .collect(),
             definitions: self.controls.definitions(),
+            needed_fonts: self
+                .page
+                .needed_fonts
+                .values()
+                .chain(self.controls.needed_fonts())
+                .cloned()
+                .collect(),
+            clockwise: self.dialect.has_upward_axes(),
+            drop: self.options.dpost_y * if self.dialect.has_upward_axes() { -1.0 } else { 1.0 },
         })
     }
 

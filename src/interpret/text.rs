@@ -111,6 +111,17 @@ impl TextState {
         Ok(self.size.map_or(Ok(10.0), |size| in_points(fonts, size))? as f32)
     }
 
+    /// The position of the font in force.
+    pub fn position(&self) -> Option<i32> {
+        self.position
+    }
+
+    /// How many glyphs the page has.
+    #[inline(always)]
+    pub fn glyph_count(&self) -> usize {
+        self.glyphs.len()
+    }
+
     pub fn forget_font(&mut self) {
         self.font = None;
     }
@@ -352,7 +363,10 @@ impl Interpreter<'_> {
 
     #[inline(always)]
     fn put(&mut self, mut resolved: ResolvedGlyph, scale: Scale, advance: i64) {
-        if resolved.face == ResolvedGlyph::NO_FACE || self.hidden {
+        if resolved.face >= ResolvedGlyph::LIBRARY || self.hidden {
+            if resolved.face == ResolvedGlyph::LIBRARY {
+                self.put_from_library(resolved.shape.index, scale.points as f32);
+            }
             if let Some(kind) = resolved.rule.filter(|_| !self.hidden) {
                 self.rule(
                     kind,
@@ -386,6 +400,13 @@ impl Interpreter<'_> {
             letters: resolved.letters,
         });
         (text_state.end, text_state.after_w) = (Some(self.h + advance), false);
+    }
+
+    #[cold]
+    fn put_from_library(&mut self, number: u16, em: f32) {
+        self.end_text_run();
+        let glyph = self.fonts.library[usize::from(number)].clone();
+        self.with_controls(|controls, context| controls.library.set(context, number, &glyph, em));
     }
 
     /// `n`.

@@ -17,6 +17,11 @@ pub trait Backend: Send {
     fn finish(&mut self, document: Document) -> Result<()>;
 }
 
+impl Accepts {
+    /// What every one of tympan's own back ends takes.
+    pub(crate) const PACKED: Self = Self { postscript: false, pdf: false, packed: true };
+}
+
 /// The foreign matter that a back end takes as it is. The rest is converted for it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -25,4 +30,7 @@ pub struct Accepts {
     pub postscript: bool,
     /// PDF figures.
     pub pdf: bool,
+    /// Bitmaps that are still packed as [PNG](super::Pixels::Png), and with `pdf`, as
+    /// [JPEG 2000](super::Pixels::Jpeg2000). Their colours may be those of a profile.
+    pub packed: bool,
 }

@@ -10,6 +10,8 @@ mod document;
 mod foreign;
 mod ink;
 mod paint;
+pub(crate) mod png;
+mod profile;
 mod select;
 
 use std::ops::{Deref, Range};
@@ -18,13 +20,14 @@ use std::sync::{Arc, OnceLock};
 pub use arrangement::{Arrangement, Imposition};
 pub use backend::{Accepts, Backend};
 pub use bitmap::{Bitmap, Pixels};
-pub(crate) use bitmap::{identify, jpeg_decoder};
+pub(crate) use bitmap::{ideal_inks, identify, jpeg_2000_samples, jpeg_decoder};
 pub use document::{
     Anchor, Annotation, Bookmark, Document, Entries, Label, Leaf, Target, Value, View,
 };
-pub(crate) use foreign::ForeignContent;
+pub(crate) use foreign::{FIGURE_RUNNER, ForeignContent, Form, NeededFont, run_figure};
 pub use foreign::{Foreign, ForeignFormat};
 pub use paint::{Cap, Colour, Fill, Join, Stroke};
+pub(crate) use profile::ToSrgb;
 pub use select::{PageList, Selection};
 
 pub use crate::font::{Face, Glyph, GlyphId, Letters};
@@ -53,6 +56,12 @@ pub struct Page {
     pub boxes: Vec<(&'static str, Rect)>,
     /// The PostScript definitions that the document has made so far.
     pub definitions: Arc<str>,
+    /// The fonts that its PostScript and its PostScript figures ask for by name.
+    pub(crate) needed_fonts: Vec<NeededFont>,
+    /// Whether a landscape page is turned clockwise onto the paper, and not the usual way.
+    pub(crate) clockwise: bool,
+    /// How far the arranger is to move the marks down, besides its own offset.
+    pub(crate) drop: f32,
 }
 
 impl Page {
@@ -68,6 +77,9 @@ impl Page {
             transition: Vec::new(),
             boxes: Vec::new(),
             definitions: Arc::default(),
+            needed_fonts: Vec::new(),
+            clockwise: false,
+            drop: 0.0,
         }
     }
 }
@@ -173,6 +185,14 @@ pub struct Group {
 }
 
 impl Item {
+    /// Visits this mark and all that are within it.
+    pub(crate) fn visit(&self, see: &mut dyn FnMut(&Self)) {
+        see(self);
+        if let Self::Group(group) = self {
+            group.items.iter().for_each(|item| item.visit(see));
+        }
+    }
+
     pub(crate) fn shape(path: Path, fill: Option<Fill>, stroke: Option<Stroke>) -> Self {
         Self::Shape(Box::new(Shape { path, fill, stroke }))
     }

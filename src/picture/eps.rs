@@ -1,15 +1,11 @@
 //! PostScript figures: kept as they are for PostScript, and otherwise distilled by Ghostscript.
 
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
-
-use super::{LoadedPicture, Request, pdf};
-use crate::environment::program;
+use super::{Ghostscript, LoadedPicture, Request, pdf};
 use crate::error::{Error, Result};
 use crate::page::{Foreign, ForeignContent, LETTER, Rect, identify};
 
-/// A figure may be a program that never ends.
-const PATIENCE: Duration = Duration::from_secs(30);
+/// The most fonts that are sought for one piece of PostScript.
+const MOST_FONTS: usize = 256;
 
 /// What opens a file that has a preview beside its PostScript.
 const PREVIEWED: &[u8] = b"\xC5\xD0\xD3\xC6";
@@ -18,7 +14,79 @@ pub fn is_postscript(head: &[u8]) -> bool {
     head.starts_with(PREVIEWED) || head.trim_ascii_start().starts_with(b"%!")
 }
 
-pub fn read(bytes: &[u8], request: &Request<'_>) -> Result<LoadedPicture> {
+/// Whether a file that lacks its `%!` line is a drawing in PostScript all the same. It may be
+/// copied into the output, so it must say so, or both build and paint something.
+pub fn draws(bytes: &[u8]) -> bool {
+    let has = |operators: &str| {
+        let mut words = bytes.split(|byte| byte.is_ascii_whitespace() || b"{}[]()/".contains(byte));
+        words.any(|word| operators.split(' ').any(|operator| operator.as_bytes() == word))
+    };
+    bounding_box(bytes).is_some()
+        || has("moveto arc arcn translate scale setgray setrgbcolor showpage")
+            && has("stroke fill eofill show rectfill rectstroke image imagemask colorimage")
+}
+
+/// A font that PostScript names.
+pub struct FontAsked {
+    pub name: String,
+    /// Whether its comments say that it needs the font. Otherwise it may well define it itself.
+    pub is_declared: bool,
+}
+
+/// The fonts that PostScript asks for and does not supply.
+pub fn fonts_asked(code: &[u8]) -> Vec<FontAsked> {
+    let (mut asked, mut supplied) = (Vec::<FontAsked>::new(), Vec::new());
+    let mut ask = |name: &str, is_declared: bool| {
+        let is_name = (1..128).contains(&name.len())
+            && name.bytes().all(|byte| byte.is_ascii_graphic() && !b"()<>[]{}/%".contains(&byte));
+        if is_name && asked.len() < MOST_FONTS && asked.iter().all(|font| font.name != name) {
+            asked.push(FontAsked { name: name.to_owned(), is_declared });
+        }
+    };
+    let (mut comment, mut kind) = ("", "");
+    for line in lines(code).filter(|line| line.starts_with(b"%%")) {
+        let line = str::from_utf8(&line[2..]).unwrap_or_default();
+        let rest = line.strip_prefix('+').unwrap_or_else(|| {
+            let rest;
+            (comment, rest) = line.split_once(':').unwrap_or((line, ""));
+            kind = if comment.contains("Font") { "font" } else { "" };
+            rest
+        });
+        for word in rest.split_whitespace() {
+            match (word, comment) {
+                ("font" | "procset" | "file" | "encoding" | "pattern" | "form", _) => kind = word,
+                _ if kind != "font" => {}
+                (_, "DocumentNeededResources" | "DocumentNeededFonts") => ask(word, true),
+                (_, "IncludeResource" | "IncludeFont") => ask(word, true),
+                (_, "DocumentFonts") => ask(word, false),
+                (_, "BeginResource" | "BeginFont") if supplied.len() < MOST_FONTS => {
+                    supplied.push(word)
+                }
+                _ => {}
+            }
+        }
+    }
+    for operator in ["findfont", "selectfont"] {
+        for at in memchr::memmem::find_iter(code, operator) {
+            let before = &code[at.saturating_sub(160)..at];
+            let named = memchr::memrchr(b'/', before).map(|slash| &before[slash + 1..]);
+            let text = named.and_then(|text| str::from_utf8(text).ok()).unwrap_or_default();
+            ask(text.split([' ', '\t', '\r', '\n', '[']).next().unwrap_or(text), false);
+        }
+    }
+    let is_defined = |name: &str| {
+        let definitions = [format!("/FontName /{name} "), format!("/FontName/{name} ")];
+        definitions.iter().any(|text| memchr::memmem::find(code, text.as_bytes()).is_some())
+    };
+    asked.retain(|font| !supplied.contains(&&*font.name) && !is_defined(&font.name));
+    asked
+}
+
+pub fn read(
+    bytes: &[u8],
+    request: &Request<'_>,
+    ghostscript: &mut Ghostscript,
+) -> Result<LoadedPicture> {
     if request.files.safe {
         return Err(Error::input("it is a PostScript program, which --safe keeps out"));
     }
@@ -29,14 +97,11 @@ pub fn read(bytes: &[u8], request: &Request<'_>) -> Result<LoadedPicture> {
             .map_or(0, |&word| u32::from_le_bytes(word) as usize)
     };
     let code = if bytes.starts_with(PREVIEWED) {
-        bytes.get(word(4)..).and_then(|rest| rest.get(..word(8)))
+        bytes.get(word(4)..).and_then(|rest| rest.get(..word(8))).filter(|code| is_postscript(code))
     } else {
         Some(bytes)
     };
-    let code = one_page(
-        code.filter(|code| is_postscript(code)).ok_or_else(|| Error::input("it is damaged"))?,
-        request.page,
-    )?;
+    let code = one_page(code.ok_or_else(|| Error::input("it is damaged"))?, request.page)?;
     let bounds = request.bounds.or_else(|| bounding_box(&code)).unwrap_or(Rect::of(LETTER));
     if request.accepts.postscript {
         let (id, length) = (identify(&code, ()), code.len());
@@ -45,7 +110,11 @@ pub fn read(bytes: &[u8], request: &Request<'_>) -> Result<LoadedPicture> {
             length,
         ));
     }
-    pdf::read(distil(&code, bounds, request.accepts.pdf)?, &Request { page: 1, ..*request })
+    let distilled = ghostscript.distil(&code, bounds, request.fonts)?;
+    Ok(LoadedPicture {
+        bytes: bytes.len(),
+        ..pdf::read(distilled, &Request { page: 1, ..*request })?
+    })
 }
 
 fn lines(code: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -81,66 +150,4 @@ fn one_page(code: &[u8], wanted: usize) -> Result<Vec<u8>> {
     } else {
         Ok(kept)
     }
-}
-
-/// Images are packed only if the PDF is kept: hayro misreads some that Ghostscript packs.
-fn distil(code: &[u8], bounds: Rect, packed: bool) -> Result<Vec<u8>> {
-    let missing = || {
-        Error::input(
-            "EPS needs Ghostscript (gs) in this format; install it, or convert the figure to PDF",
-        )
-    };
-    let ghostscript = program("gs").ok_or_else(missing)?;
-    // Even with -dSAFER a program may use the folder for temporary files, so it gets an empty one.
-    let folder = crate::leftovers::Scratch::new()?;
-    let size = bounds.size().checked()?;
-    let before = format!(
-        "%!\n<</PageSize[{} {}]>>setpagedevice/before save def {} {} translate/showpage{{}}def/setpagedevice{{pop}}def\n",
-        size.width, size.height, -bounds.min.x, -bounds.min.y
-    );
-    let after = b"\nclear cleardictstack systemdict/showpage get exec\n";
-    std::fs::write(folder.path().join("figure.ps"), [before.as_bytes(), code, after].concat())?;
-    let mut child = Command::new(ghostscript)
-        .args([
-            "-q",
-            "-dSAFER",
-            "-dBATCH",
-            "-dNOPAUSE",
-            "-sDEVICE=pdfwrite",
-            "-dAutoRotatePages=/None",
-        ])
-        .args([
-            "-dAutoFilterColorImages=false",
-            "-dAutoFilterGrayImages=false",
-            "-dColorImageFilter=/FlateEncode",
-            "-dGrayImageFilter=/FlateEncode",
-        ])
-        .args(["Color", "Gray"].map(|kind| format!("-dEncode{kind}Images={packed}")))
-        .args(["-sOutputFile=figure.pdf", "figure.ps"])
-        .current_dir(folder.path())
-        .env("TMPDIR", folder.path())
-        .env_remove("GS_OPTIONS")
-        .stdin(Stdio::null())
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()?;
-    let start = Instant::now();
-    let status = loop {
-        match child.try_wait()? {
-            Some(status) => break status,
-            None if start.elapsed() > PATIENCE => {
-                child.kill()?;
-                child.wait()?;
-                return Err(Error::input(format!(
-                    "Ghostscript had not finished it at the limit of {} seconds",
-                    PATIENCE.as_secs()
-                )));
-            }
-            None => std::thread::sleep(Duration::from_millis(2)),
-        }
-    };
-    if !status.success() {
-        return Err(Error::input("Ghostscript finds an error in it"));
-    }
-    crate::files::read(&folder.path().join("figure.pdf"))
 }

@@ -1,11 +1,12 @@
-//! Figures in PNG, JPEG, PDF, SVG and EPS, as marks that any back end can make.
+//! Figures in PNG, JPEG, JPEG 2000, PDF, SVG and EPS, as marks that any back end can make.
 //!
 //! A file is a picture only if its contents say so. A back end that can carry PDF or PostScript
 //! gets such a figure as it is; for any other, EPS becomes PDF, PDF becomes SVG, and SVG paths.
 
 mod bitmap;
 mod eps;
-mod gradient;
+mod ghostscript;
+mod limits;
 mod pdf;
 mod svg;
 
@@ -13,9 +14,15 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
 
+pub(crate) use bitmap::item as bitmap_item;
+pub(crate) use eps::{FontAsked, fonts_asked};
+pub(crate) use ghostscript::Ghostscript;
+
 use crate::error::{Error, Result};
 use crate::files::Files;
-use crate::page::{Accepts, Foreign, Item, Rect, Size, Transform};
+use crate::page::{
+    Accepts, Foreign, ForeignFormat, Item, NeededFont, Pixels, Rect, Size, Transform,
+};
 
 /// A figure that is ready to be placed.
 #[derive(Clone)]
@@ -24,15 +31,15 @@ pub(crate) struct LoadedPicture {
     pub size: Size,
     /// The mark that fills the unit square with it.
     item: Item,
-    /// About how much memory it takes.
+    /// The length of its file.
     pub bytes: usize,
-    /// The files that it asked for and was not given.
-    pub refused: Vec<String>,
+    /// What is amiss with it, in words that can follow its name.
+    pub notes: Vec<String>,
 }
 
 impl LoadedPicture {
     fn new(size: Size, item: Item, bytes: usize) -> Self {
-        Self { size, item, bytes, refused: Vec::new() }
+        Self { size, item, bytes, notes: Vec::new() }
     }
 
     fn foreign(foreign: Foreign, bytes: usize) -> Self {
@@ -41,6 +48,35 @@ impl LoadedPicture {
             Item::Foreign(Arc::new(foreign), Transform::IDENTITY),
             bytes,
         )
+    }
+
+    /// The pixels of all its images.
+    pub fn pixels(&self) -> u64 {
+        let mut pixels = 0;
+        self.item.visit(&mut |item| {
+            pixels += if let Item::Bitmap(it, _) = item { it.area() } else { 0 }
+        });
+        pixels
+    }
+
+    /// About how many bytes it takes.
+    pub fn memory(&self) -> usize {
+        let mut bytes = self.bytes;
+        self.item.visit(&mut |item| {
+            bytes += match item {
+                Item::Shape(shape) => 128 + size_of_val(&shape.path.0[..]),
+                Item::Bitmap(it, _) if matches!(it.pixels, Pixels::Samples(_)) => {
+                    it.area() as usize * it.channels
+                }
+                _ => 128,
+            }
+        });
+        bytes
+    }
+
+    /// Whether the back end is given it as PostScript.
+    pub fn is_postscript(&self) -> bool {
+        matches!(&self.item, Item::Foreign(it, _) if it.format() == ForeignFormat::PostScript)
     }
 
     /// The mark that puts the picture where `place` takes the unit square.
@@ -63,24 +99,52 @@ pub(crate) struct Request<'a> {
     pub accepts: Accepts,
     pub files: &'a Files,
     pub system_fonts: bool,
+    /// For PostScript, the fonts that it asks for.
+    pub fonts: &'a [NeededFont],
 }
 
-pub(crate) fn load(path: &Path, request: &Request<'_>) -> Result<LoadedPicture> {
-    let bytes = crate::files::read(path)?;
+/// Whether a file would be read as PostScript.
+pub(crate) fn is_postscript(bytes: &[u8]) -> bool {
+    kind(bytes) == Some(Kind::PostScript)
+}
+
+#[derive(PartialEq)]
+enum Kind {
+    Bitmap,
+    PostScript,
+    Pdf,
+    Svg,
+}
+
+fn kind(bytes: &[u8]) -> Option<Kind> {
     let head = &bytes[..bytes.len().min(4096)];
     let has = |text: &[u8]| memchr::memmem::find(head, text).is_some();
-    let read = || {
-        if let Some(bitmap) = bitmap::read(&bytes) {
-            bitmap
-        } else if eps::is_postscript(head) {
-            eps::read(&bytes, request)
-        } else if has(b"%PDF-") {
-            pdf::read(bytes.clone(), request)
-        } else if has(b"<svg") || head.starts_with(b"<?xml") {
-            svg::read(&bytes, path.parent(), request)
-        } else {
-            Err(Error::input("it is not PNG, JPEG, PDF, SVG or EPS"))
-        }
+    if bitmap::is_bitmap(head) {
+        Some(Kind::Bitmap)
+    } else if eps::is_postscript(head) {
+        Some(Kind::PostScript)
+    } else if has(b"%PDF-") {
+        Some(Kind::Pdf)
+    } else if has(b"<svg") || head.starts_with(b"<?xml") {
+        Some(Kind::Svg)
+    } else {
+        eps::draws(bytes).then_some(Kind::PostScript)
+    }
+}
+
+/// Reads a picture whose own references are sought in `folder`.
+pub(crate) fn load(
+    bytes: &[u8],
+    folder: Option<&Path>,
+    request: &Request<'_>,
+    ghostscript: &mut Ghostscript,
+) -> Result<LoadedPicture> {
+    let read = || match kind(bytes) {
+        Some(Kind::Bitmap) => bitmap::read(bytes, request.accepts),
+        Some(Kind::PostScript) => eps::read(bytes, request, ghostscript),
+        Some(Kind::Pdf) => pdf::read(bytes.to_vec(), request),
+        Some(Kind::Svg) => svg::read(bytes, folder, request),
+        None => Err(Error::input("it is not PNG, JPEG, PDF, SVG or EPS")),
     };
     // The libraries that read these formats may give up on a damaged file by panicking.
     let picture = catch_unwind(AssertUnwindSafe(read))
@@ -92,6 +156,9 @@ pub(crate) fn load(path: &Path, request: &Request<'_>) -> Result<LoadedPicture> 
 
 /// The natural size of a picture, found in the cheapest way.
 pub(crate) fn measure(path: &Path, files: &Files) -> Result<Size> {
-    let accepts = Accepts { postscript: true, pdf: true };
-    Ok(load(path, &Request { page: 1, bounds: None, accepts, files, system_fonts: false })?.size)
+    let accepts = Accepts { postscript: true, pdf: true, packed: true };
+    let request =
+        Request { page: 1, bounds: None, accepts, files, system_fonts: false, fonts: &[] };
+    let bytes = crate::files::read(path)?;
+    Ok(load(&bytes, path.parent(), &request, &mut Ghostscript::default())?.size)
 }

@@ -3,6 +3,7 @@
 //! The reader knows the syntax of every troff's intermediate output and none of its meaning.
 
 mod command;
+mod inline;
 pub(crate) mod mark;
 mod parse;
 mod plain;

@@ -128,6 +128,7 @@ impl Blocks {
             let searched = self.buffer.len().saturating_sub(1);
             self.fill()?;
             // A line is known to be whole only once the next is seen not to continue it.
+            let searched = searched.min(self.buffer.len());
             let fresh = &self.buffer[searched..];
             let whole = |&end: &usize| fresh.get(end + 1).is_some_and(|&next| next != b'+');
             if let Some(end) = memchr::memrchr_iter(b'\n', fresh).find(whole) {
@@ -156,6 +157,7 @@ impl Blocks {
         };
         self.buffer.truncate(start + length);
         self.ended = length == 0;
+        let start = super::inline::rewrite(&mut self.buffer, start, &mut self.bytes)?;
         if self.after_return || memchr::memchr(b'\r', &self.buffer[start..]).is_some() {
             for byte in self.buffer.split_off(start) {
                 if !(self.after_return && byte == b'\n') {

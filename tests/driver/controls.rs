@@ -207,7 +207,7 @@ fn moms_underline_covers_word_spaces() {
 
 #[test]
 fn simple_postscript_is_honoured_in_any_format_until_the_page_ends() {
-    let run = run(&groff(
+    let run = run(&grops(
         "x X ps: def /step { 10000 u 0 rlineto } bind def\nx X ps: exec 0 setlinejoin 2 setlinecap [3 1] 0 setdash\nDl 5000 0\n\
          x X ps: exec 1 0 0 setrgbcolor 2 { step } repeat stroke\np2\nDl 5000 0",
     ));
@@ -233,7 +233,7 @@ fn other_postscript_passes_through_or_costs_one_warning() {
     assert_eq!(
         warnings,
         [
-            "in:11: warning: some of the document's own PostScript is left out, first at 'selectfont'; only -T ps can carry it"
+            "in:13: warning: some of the document's own PostScript is left out, first at 'sethalftone'; only -T ps can carry it"
         ]
     );
 }
@@ -274,12 +274,10 @@ fn the_page_hook_runs_from_the_page_that_defines_it_with_y_upward() {
 fn pieces_that_share_operands_or_need_a_distiller_reach_postscript_whole() {
     let stream = groff(&format!(
         "x X ps: exec currentpoint\ntab\nx X ps: exec PL RES pop pop lineto stroke\n{}",
-        mark("/Label (x) /PAGELABEL")
+        mark("/Title (x) /ARTICLE")
     ));
     let ps = encode(&stream, Format::PostScript);
-    ["\ncurrentpoint\n", "\n[/Label (x) /PAGELABEL pdfmark\n"]
-        .iter()
-        .for_each(|part| has(&ps, part));
+    ["\ncurrentpoint\n", "\n[/Title (x) /ARTICLE pdfmark\n"].iter().for_each(|part| has(&ps, part));
     if have("gs") {
         Folder::new().write("a.ps", ps).shell("gs -q -sDEVICE=nullpage -o - a.ps").quiet();
     }
@@ -298,4 +296,36 @@ fn pdfmarks_set_boxes_and_the_opening_view() {
     let Value::Dictionary(action) = &run.document.view[0].1 else { panic!() };
     let Value::Text(name) = &action[1].1 else { panic!() };
     assert_eq!(run.document.anchor(name).unwrap().page, 1);
+}
+
+#[test]
+fn the_streams_device_decides_what_lasts_from_page_to_page() {
+    let body = "s20000\nDl 9 0\nDt 8000 0\nx X ps: exec 0 setlinecap\nDl 9 0\np2\nDl 9 0\nDt -1000 0\nDl 9 0\np3\nDl 9 0";
+    let pens = |stream: String| {
+        let pen = |shape: &tympan::page::Shape| {
+            shape.stroke.as_ref().map(|it| ((it.width * 10.0).round(), it.cap))
+        };
+        run(&stream).pages.iter().flat_map(shapes).filter_map(pen).unzip::<_, _, Vec<_>, Vec<_>>()
+    };
+    let (round, butt) = (Cap::Round, Cap::Butt);
+    assert_eq!(
+        pens(groff(body)),
+        (vec![4.0, 80.0, 4.0, 8.0, 8.0], vec![round, butt, butt, butt, butt])
+    );
+    assert_eq!(
+        pens(grops(body)),
+        (vec![8.0, 80.0, 80.0, 8.0, 8.0], vec![round, butt, round, round, round])
+    );
+}
+
+#[test]
+fn landscape_turns_whatever_paper_a_document_for_gropdf_gives() {
+    let mut options = options();
+    options.landscape = true;
+    for (paper, width) in [("4i,2i", 144.0), ("2i,4i", 288.0)] {
+        assert_eq!(
+            run_with(&groff(&format!("x X papersize={paper}")), &options).pages[0].size.width,
+            width
+        );
+    }
 }

@@ -221,3 +221,159 @@ fn neatroff_has_colours_mixed_polygons_rotation_and_links() {
     );
     assert_eq!((&*document.outline[0].title, document.info("Title")), ("A b", Some("Ferry times")));
 }
+
+#[test]
+fn a_neatroff_bookmark_needs_only_its_page() {
+    let run = run(&neatroff("x X mark \"No level\" 1 300\nx X mark Bare 1"));
+    let entry = |bookmark: &tympan::page::Bookmark| {
+        let Target::Anchor(name) = &bookmark.target else { panic!() };
+        (bookmark.level, run.document.anchor(name).unwrap().at.y)
+    };
+    assert_eq!(Vec::from_iter(run.document.outline.iter().map(entry)), [(0, 30.0), (0, 0.0)]);
+}
+
+#[test]
+fn plan9ports_fonts_are_found_part_by_part() {
+    let folder = Folder::new();
+    folder.write("troff/font/devutf/DESC", "res 720\nunitwidth 10\nfonts 1 R\nsizes 10 0\n");
+    let charset = "a 50 0 97\n' 50 2 39\né 50 2 233\nő 50 2 0x151\n";
+    folder.write("troff/font/devutf/R", format!("name R\nfontname House\ncharset\n{charset}"));
+    folder.write(
+        "postscript/troff/House",
+        "0x0000 0x00FF House00\n0x0100 0x01FF House01\n0x27 0x27 0x5A House01 # Z\n",
+    );
+    folder.write("postscript/font/fontmap", "% parts\nHouse00 house/zero\n");
+    folder
+        .write("postscript/font/house/zero", typst_assets::pdf::FIXED)
+        .write("postscript/font/House01", typst_assets::pdf::SANS);
+    let mut options = options();
+    options.font_dirs.push(folder.path("troff/font"));
+    let page = &run_with(&att("utf", "ca\ncé\ncő\nc'"), &options).pages[0];
+    let reference = |font: &str, text: &str| {
+        let page = crate::support::page(&groff(&format!("x font 1 {font}\nf1\n{text}")));
+        Vec::from_iter(texts(&page)[0].glyphs.iter().map(|glyph| glyph.shape.index))
+    };
+    let indexes =
+        |run: usize| Vec::from_iter(texts(page)[run].glyphs.iter().map(|glyph| glyph.shape.index));
+    assert_eq!([indexes(0), indexes(1)], [reference("CR", "ta\nC'e"), reference("HR", "tQZ")]);
+    assert_eq!(words(page), "aéő’");
+}
+
+#[test]
+fn heirloom_finds_a_moved_font_by_its_name_or_says_that_it_could_not() {
+    let mount = "x font 1 R /gone/body.otf 4\nf1";
+    let supplied =
+        page(&heirloom(&format!("{mount}\nx X SupplyFont Courier-Bold /gone/body.otf\nca")));
+    assert_eq!(faces(&supplied), ["Courier-Bold"]);
+    let warnings = try_run(heirloom(&format!("{mount}\nca")), &options()).unwrap().warnings;
+    has(&warnings[0], "the face 'body' is not installed, so Times-Roman stands in");
+}
+
+#[test]
+fn heirloom_has_names_of_its_own() {
+    let shapes_of = |body: &str| {
+        let page = page(&heirloom(&format!("x font 3 S S.afm 1028\n{body}")));
+        Vec::from_iter(
+            texts(&page).iter().flat_map(|it| it.glyphs.iter().map(|glyph| glyph.shape.index)),
+        )
+    };
+    assert_eq!(
+        shapes_of("Cde\nf3\nCde\nCsl\nCal\nCvr\nCco\nc-"),
+        shapes_of(
+            "CPSring\nf3\nCPSdegree\nCPSfraction\nCPSaleph\nCPSbracketleftex\nCPScopyrightserif\nCPSminus"
+        )
+    );
+}
+
+#[test]
+fn heirlooms_pdfmarks_fill_the_catalogue_and_label_pages() {
+    let labels = "/PageLabels << /Nums [0 << /S /r >> 2 << /S /D /P (A-) /St 8 >>] >>";
+    let run = run(&heirloom(&format!(
+        "x X PSSetup: [ {{Catalog}} << /PageLayout /TwoPageRight {labels} >> /PUT pdfmark\n\
+         x X PS: [ /Label (Cover) /PAGELABEL pdfmark\np2\np3\np4"
+    )));
+    assert_eq!(
+        Vec::from_iter(run.pages.iter().map(|it| it.label.as_ref().unwrap().text())),
+        ["Cover", "ii", "A-8", "A-9"]
+    );
+    assert_eq!(
+        run.document.view,
+        [("PageLayout".to_owned(), tympan::page::Value::Name("TwoPageRight".to_owned()))]
+    );
+}
+
+#[test]
+fn text_copies_as_the_names_of_its_glyphs_say() {
+    let folder = Folder::new();
+    folder.write("devutf/DESC", "fonts 1 R\nres 720\nunitwidth 10\n");
+    let variants =
+        "char \u{E05D} 50 0 m.sc\nchar \u{F731} 50 0 oneoldstyle\nchar \u{FEFB} 50 0 B\n";
+    folder.write("devutf/R", format!("name R\nfontname Times-Roman\n{variants}"));
+    let page = &run_with(&neatroff("c\u{E05D}c\u{F731}c\u{FEFB}"), &folder.options()).pages[0];
+    // The line is set from left to right, so lam comes after alef, as a viewer expects.
+    assert_eq!(words(page), "m1\u{627}\u{644}");
+
+    folder.write("devpost/DESC", "res 720\nunitwidth 10\nfonts 1 R\nsizes 10 0\n");
+    folder.write("devpost/R", "name R\nfontname ZapfDingbats\ncharset\n4 85 2 52\n");
+    assert_eq!(words(&run_with(&att("post", "c4"), &folder.options()).pages[0]), "✔");
+}
+
+#[test]
+fn missing_tables_cost_one_warning_that_says_how_to_name_them() {
+    let stream =
+        neatroff("x font 2 Amiri\nx font 3 Scheherazade\nf2\nCc101\nCc102\nf3\nca\nCc0103");
+    let warnings = try_run(stream, &options()).unwrap().warnings;
+    assert_eq!(warnings.len(), 1);
+    has(&warnings[0], "the description of the font 'Amiri' was not found");
+    has(&warnings[0], "the folder that holds devutf with -F or NEATROFF_F");
+}
+
+#[test]
+fn an_inline_picture_is_found_by_name_and_outlined_at_its_own_size() {
+    let png = crate::pictures::figures().read("f.png");
+    let opening = format!("x X InlinePicture a.png {}\n", png.len());
+    // The padding puts the opening line, and then the picture, across two of the reader's blocks.
+    for padding in [0, 65_420, 65_380] {
+        let stream = att(
+            "post",
+            &format!(
+                "#{}\n@x X PI:720:0:4680:5000:a.png:720u,720u,0u,0u:ow:\nx X frob",
+                "-".repeat(padding)
+            ),
+        );
+        let (before, after) = stream.split_once('@').unwrap();
+        let run = try_run(
+            [before.as_bytes(), opening.as_bytes(), &png, after.as_bytes()].concat(),
+            &options(),
+        )
+        .unwrap();
+        assert!(matches!(run.pages[0].items[1], tympan::page::Item::Bitmap(..)));
+        for shape in shapes(&run.pages[0]) {
+            near(&sides(shape.path.bounds().unwrap()), &[72.0, 90.0, 144.0, 126.0], 0.001);
+        }
+        assert_eq!(run.warnings.len(), 1);
+    }
+    has(failure(att("post", "x X InlinePicture a 99999999999")), "limit of 64 MiB");
+}
+
+#[test]
+fn dposts_flags_work_as_each_troffs_own_driver_has_them() {
+    let folder = Folder::new();
+    folder.write("dwb", att("post", "Dl 720 0")).write("heirloom", heirloom("Dl 72000 0"));
+    folder.shell(&format!("ln -s {TYMPAN} dpost; ln -s {TYMPAN} post")).quiet();
+    for (arguments, bounds) in [
+        ("dwb", "71 719 145 721"),
+        ("-y.5 dwb", "71 683 145 685"),
+        ("-y.5 heirloom", "71 755 145 757"),
+        ("-pl dwb", "71 71 73 145"),
+        ("-pl heirloom", "539 647 541 721"),
+    ] {
+        let ps = folder.shell(&format!("./dpost -B {arguments}")).quiet();
+        has(&ps, &format!("%%BoundingBox: {bounds}\n"));
+        has(&ps, &format!("%%PageBoundingBox: {bounds}\n"));
+    }
+    has(
+        folder.write("neat", neatroff("ca")).shell("./post -t Ferry < neat").quiet(),
+        "%%Title: Ferry",
+    );
+}

@@ -131,7 +131,7 @@ fn degenerate_figures_are_dots_lines_or_nothing() {
 
 #[test]
 fn thickness_follows_the_size_until_it_is_set() {
-    let run = run(&groff(
+    let run = run(&grops(
         "Dl 9 0\ns20000\nDl 9 0\nDt 300 0\ns5000\nDl 9 0\np2\nDl 9 0\nDt 0 0\nDl 9 0\nDt -1 0\nDl 9 0",
     ));
     let widths: Vec<_> = run

@@ -164,7 +164,7 @@ fn svg_text_names_its_fonts_and_links_cross_files() {
     let first = String::from_utf8(folder.read("p01.svg")).unwrap();
     has(&first, "font-family=\"'Helvetica', sans-serif\" font-size=\"10\" font-weight=\"bold\"");
     assert_eq!(count(&first, "<use"), 0);
-    let id = first.split("<a href=\"p02.svg#").nth(1).unwrap().split('"').next().unwrap();
+    let id = first.split("<a xlink:href=\"p02.svg#").nth(1).unwrap().split('"').next().unwrap();
     has(folder.read("p02.svg"), &format!("id=\"{id}\""));
 }
 

@@ -69,7 +69,7 @@ fn text_copies_as_it_was_typed() {
 
 #[test]
 fn state_set_on_pages_that_are_left_out_still_counts() {
-    let stream = groff(
+    let stream = grops(
         "x font 2 TB\nf2\ns20000\nmr 0 65535 0\nDt 3000 0\nta\np2\nV100000\nH100000\ntb\nDl 1000 0",
     );
     let mut options = options();

@@ -29,7 +29,7 @@ pub fn figures() -> Folder {
     folder
 }
 
-fn placed(name: &str) -> String {
+pub fn placed(name: &str) -> String {
     groff(&format!(
         "x X papersize=3i,2i\nH36000\nV36000\nx X pdf: pdfpic {name} -L 2i\nV130000\nta"
     ))

@@ -15,6 +15,11 @@ pub fn groff(body: &str) -> String {
     )
 }
 
+/// The same for the device that grops reads.
+pub fn grops(body: &str) -> String {
+    groff(body).replacen("pdf", "ps", 1)
+}
+
 /// The same for one of AT&T's devices, at 720 units to the inch.
 pub fn att(device: &str, body: &str) -> String {
     format!(

@@ -44,7 +44,10 @@ fn postscript_that_loops_nests_or_swells_is_stopped() {
         "/a { a } def a",
         "1e9 { } repeat",
         "0 0 1 { pop } for",
-        "[] 99 { [ exch dup ] } repeat",
+        "[/A [] 30 { [ exch dup ] } repeat /DOCVIEW pdfmark",
+        "[/A 1 array dup dup 0 exch put /DOCVIEW pdfmark",
+        "{ 60000 array } loop",
+        "/a /a cvx def a",
         "999 { gsave } repeat",
         &deep,
     ] {

@@ -7,7 +7,7 @@ use super::{PAGE_TREE, Written, upright};
 use crate::backend::Encoding;
 use crate::backend::syntax::{PRODUCER, text_string};
 use crate::error::Result;
-use crate::page::{Anchor, Annotation, Document, Entries, Label, Target, Value, View};
+use crate::page::{Anchor, Annotation, Document, Entries, Form, Label, Target, Value, View};
 
 /// The most destinations in one node of their tree.
 const LEAF: usize = 512;
@@ -66,7 +66,12 @@ pub fn annotation(file: &mut File, annotation: &Annotation, height: f32) -> Resu
 }
 
 /// Writes the page tree and the catalogue, and returns the catalogue.
-pub fn write(file: &mut File, document: &Document, pages: &[Written]) -> Result<Ref> {
+pub fn write(
+    file: &mut File,
+    document: &Document,
+    pages: &[Written],
+    layers: &[(Ref, bool)],
+) -> Result<Ref> {
     let ordered = || document.leaves.iter().map(|leaf| &pages[leaf.page]);
     file.write(|chunk| {
         chunk
@@ -80,6 +85,7 @@ pub fn write(file: &mut File, document: &Document, pages: &[Written]) -> Result<
         let mut out = chunk.indirect(root).dict();
         out.pair(Name(b"Type"), Name(b"Catalog")).pair(Name(b"Pages"), PAGE_TREE);
         entries(&mut out, &document.view);
+        Form::list_layers(&mut out, layers);
         if let Some(outline) = outline {
             out.pair(Name(b"Outlines"), outline);
         }

@@ -7,7 +7,6 @@ mod font;
 mod image;
 
 use pdf_writer::{Name, Rect, Ref};
-use rustc_hash::FxHashMap;
 
 use super::threads::{Pool, Worker};
 use super::{Accepts, Backend, Encoding, Stream};
@@ -25,8 +24,7 @@ pub struct Pdf {
     file: File,
     encoding: Encoding,
     subsets: Subsets,
-    /// The object for each picture, by its identity.
-    pictures: FxHashMap<u64, Ref>,
+    pictures: image::Pictures,
     pages: Vec<Written>,
     pool: Pool<Deflater>,
     /// The content streams that wait to be compressed together.
@@ -60,7 +58,7 @@ impl Pdf {
             file: File::new(out, encoding, FONTS.next()),
             encoding: encoding.clone(),
             subsets: Subsets::default(),
-            pictures: FxHashMap::default(),
+            pictures: image::Pictures::new(encoding),
             pages: Vec::new(),
             pool: Pool::new(Deflater::new(encoding.compress), threads),
             batch: Vec::new(),
@@ -93,19 +91,14 @@ fn upright(rect: page::Rect, height: f32) -> Rect {
 
 impl Backend for Pdf {
     fn accepts(&self) -> Accepts {
-        Accepts { pdf: true, ..Accepts::default() }
+        Accepts { pdf: true, ..Accepts::PACKED }
     }
 
     fn page(&mut self, page: Page) -> Result<()> {
         let content = Content::of(&page, &mut self.subsets);
         let mut pictures = Vec::new();
         for (id, item) in &content.pictures {
-            let object = match self.pictures.get(id) {
-                Some(&object) => object,
-                None => image::write(&mut self.file, item)?,
-            };
-            self.pictures.insert(*id, object);
-            pictures.push(object);
+            pictures.push(self.pictures.object(&mut self.file, *id, item)?);
         }
         let height = page.size.height;
         let annotations = page
@@ -169,7 +162,7 @@ impl Backend for Pdf {
                 named.pair(Name(format!("F{n}").as_bytes()), font);
             });
         })?;
-        let root = catalogue::write(&mut self.file, &document, &self.pages)?;
+        let root = catalogue::write(&mut self.file, &document, &self.pages, &self.pictures.layers)?;
         let info = catalogue::info(&mut self.file, &document, &self.encoding)?;
         self.file.close(root, info)
     }

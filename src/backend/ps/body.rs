@@ -1,18 +1,22 @@
 //! The marks of one page, in the operators of the prologue.
 
+use rustc_hash::FxHashMap;
+
 use crate::ascii85;
 use crate::backend::lines::{Lines, Spelling};
 use crate::backend::syntax::{Put, line_style};
 use crate::font::subset::Subsets;
 use crate::page::{
     Bitmap, Colour, Foreign, ForeignContent, Group, Item, Page, Path, Pixels, Shape, Stroke,
-    Transform,
+    Transform, run_figure,
 };
 
 pub struct Body {
     out: Vec<u8>,
     lines: Lines<Operators>,
     state: PostScriptState,
+    /// The images that have been packed for this page, by their identities.
+    images: FxHashMap<u64, Vec<u8>>,
 }
 
 /// What is known to be set. What the document's own code sets is left to stand, as grops leaves it.
@@ -70,11 +74,29 @@ fn on_white(colour: Colour, opacity: f32) -> Colour {
     }
 }
 
+/// An image as it would look on white paper, in LZW.
+fn packed_on_white(bitmap: &Bitmap) -> Vec<u8> {
+    let (mut samples, alpha) = bitmap.planes(true);
+    for (pixel, alpha) in samples.chunks_exact_mut(bitmap.layout().0).zip(alpha.unwrap_or_default())
+    {
+        for part in pixel {
+            *part = 255 - ((u16::from(255 - *part) * u16::from(alpha) + 127) / 255) as u8;
+        }
+    }
+    let mut encoder = weezl::encode::Encoder::with_tiff_size_switch(weezl::BitOrder::Msb, 8);
+    encoder.encode(&samples).unwrap_or_default()
+}
+
 impl Body {
     pub fn of(page: &Page, subsets: &mut Subsets) -> Vec<u8> {
         let state =
             PostScriptState { colour: Some(Colour::BLACK), line: Stroke::new(Colour::BLACK, -1.0) };
-        let mut body = Self { out: Vec::with_capacity(1 << 14), lines: Lines::default(), state };
+        let mut body = Self {
+            out: Vec::with_capacity(1 << 14),
+            lines: Lines::default(),
+            state,
+            images: FxHashMap::default(),
+        };
         body.items(&page.items, subsets);
         body.out
     }
@@ -158,23 +180,13 @@ impl Body {
 
     fn bitmap(&mut self, bitmap: &Bitmap, place: Transform) {
         let (channels, inverted, filter, data) = match &bitmap.pixels {
-            Pixels::Jpeg { data, progressive: false, inverted } => {
-                (bitmap.channels, *inverted, "DCTDecode", data.clone())
+            Pixels::Jpeg { data, progressive: false, inverted } if bitmap.profile.is_none() => {
+                (bitmap.channels, *inverted, "DCTDecode", data)
             }
             _ => {
-                let (channels, mut samples) = bitmap.samples();
-                for (pixel, &alpha) in
-                    bitmap.alpha.iter().flat_map(|alpha| alpha.iter().enumerate())
-                {
-                    let colour = &mut samples.to_mut()[pixel * channels..][..channels];
-                    colour.iter_mut().for_each(|part| {
-                        *part =
-                            255 - ((u16::from(255 - *part) * u16::from(alpha) + 127) / 255) as u8
-                    });
-                }
-                let packed = weezl::encode::Encoder::with_tiff_size_switch(weezl::BitOrder::Msb, 8)
-                    .encode(&samples);
-                (channels, false, "LZWDecode", packed.unwrap_or_default())
+                let packed =
+                    self.images.entry(bitmap.id).or_insert_with(|| packed_on_white(bitmap));
+                (bitmap.layout().0, false, "LZWDecode", &*packed)
             }
         };
         let space = ["Gray", "RGB", "CMYK"][channels.saturating_sub(2).min(2)];
@@ -183,18 +195,16 @@ impl Body {
             "]concat {} {}[{decode}]/Device{space}/{filter} I\n ",
             bitmap.width, bitmap.height
         ));
-        ascii85::write(&mut self.out, &data);
+        ascii85::write(&mut self.out, data);
         self.out.put("Q\n");
     }
 
     fn figure(&mut self, figure: &Foreign, place: Transform) {
         let ForeignContent::PostScript(code) = &figure.content else { return };
-        self.out.put("[").matrix(figure.to_unit_square().then(place)).put("]BF\n");
-        let size = figure.bounds.size();
-        self.out
-            .numbers(&[figure.bounds.min.x, figure.bounds.min.y, size.width, size.height])
-            .put("rectclip\n%%BeginDocument: figure\n");
-        self.out.extend(code);
-        self.out.put("\n%%EndDocument\nTympanEndFigure\n");
+        self.out.put("q[").matrix(figure.to_unit_square().then(place)).put("]concat\n");
+        let (corner, size) = (figure.bounds.min, figure.bounds.size());
+        self.out.numbers(&[corner.x, corner.y, size.width, size.height]).put("rectclip\n");
+        run_figure(&mut self.out, "BF", code);
+        self.out.put("Q\n");
     }
 }

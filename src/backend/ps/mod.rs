@@ -6,6 +6,7 @@
 mod body;
 mod marks;
 
+use std::collections::BTreeMap;
 use std::io::{BufWriter, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
@@ -16,7 +17,7 @@ use super::{Accepts, Backend, Encoding, Format, Stream};
 use crate::error::{Error, Result};
 use crate::font::subset::Subsets;
 use crate::font::type1;
-use crate::page::{Annotation, Document, Label, Page, Rect, Size, Transform};
+use crate::page::{Annotation, Document, FIGURE_RUNNER, Label, Page, Rect, Size, Transform};
 use body::Body;
 
 const PROLOGUE: &str = include_str!("prologue.ps");
@@ -32,6 +33,8 @@ pub struct PostScript {
     spooled: u64,
     pages: Vec<Spooled>,
     definitions: Arc<str>,
+    /// The fonts that figures and the document's own code ask for, and the programs of some.
+    needed_fonts: BTreeMap<String, Option<Arc<[u8]>>>,
 }
 
 struct Spooled {
@@ -43,7 +46,7 @@ struct Spooled {
     is_turned: bool,
     /// From the page to the paper.
     matrix: Transform,
-    /// The marks' bounds on the paper, for EPS.
+    /// The marks' bounds on the paper, if the bounding box is to be theirs.
     ink: Option<Rect>,
     /// Its annotations, which wait to see whether their anchors are in the document.
     annotations: Vec<Annotation>,
@@ -63,6 +66,7 @@ impl PostScript {
             spooled: 0,
             pages: Vec::new(),
             definitions: Arc::default(),
+            needed_fonts: BTreeMap::new(),
         }
     }
 
@@ -85,11 +89,9 @@ impl PostScript {
         if let Some([y, mo, d, h, mi, s]) = self.encoding.civil_date() {
             out.put(&format!("%%CreationDate: {y:04}-{mo:02}-{d:02}T{h:02}:{mi:02}:{s:02}Z\n"));
         }
-        let bounds = self
-            .pages
-            .iter()
-            .map(|page| page.ink.unwrap_or(Rect::of(page.paper)))
-            .fold(first.ink.unwrap_or(Rect::of(first.paper)), Rect::union);
+        let inks = self.pages.iter().filter_map(|page| page.ink).reduce(Rect::union);
+        let papers = self.pages.iter().map(|page| Rect::of(page.paper));
+        let bounds = inks.unwrap_or_else(|| papers.fold(Rect::of(first.paper), Rect::union));
         out.put(&format!("%%BoundingBox: {}\n%%HiResBoundingBox: ", whole_points(bounds)));
         out.numbers(&[bounds.min.x, bounds.min.y, bounds.max.x]).number(bounds.max.y).put("\n");
         out.put(&format!(
@@ -111,6 +113,11 @@ impl PostScript {
         fonts.iter().for_each(|name| {
             out.put(&format!("%%+ font {name}\n"));
         });
+        let lacking = self.needed_fonts.iter().filter(|font| font.1.is_none());
+        for (index, (name, _)) in lacking.enumerate() {
+            let comment = if index == 0 { "%%DocumentNeededResources:" } else { "%%+" };
+            out.put(&format!("{comment} font {name}\n"));
+        }
         out.put("%%EndComments\n");
     }
 
@@ -142,9 +149,21 @@ impl PostScript {
             programs.put(&format!("%%EndResource\nTympan/F{number}/{} put\n", font.name));
             names.push(font.name);
         }
+        for (name, program) in &self.needed_fonts {
+            let Some(program) = program else {
+                programs.put(&format!("%%IncludeResource: font {name}\n"));
+                continue;
+            };
+            programs.put(&format!("%%BeginResource: font {name}\n")).extend_from_slice(program);
+            programs.put("%%EndResource\n");
+            names.push(name.clone());
+        }
         self.comments(&mut out, document, &names);
         out.put("%%BeginProlog\n%%BeginResource: procset tympan 1 0\n")
             .put(PROLOGUE)
+            .put("Tympan/Figure\n")
+            .put(FIGURE_RUNNER)
+            .put("put\n")
             .put("%%EndResource\n%%EndProlog\n%%BeginSetup\n");
         one_paper.into_iter().for_each(|paper| self.ask_for_paper(&mut out, paper));
         if self.encoding.copies > 1 {
@@ -186,24 +205,28 @@ fn orientation(page: &Spooled) -> &'static str {
 
 impl Backend for PostScript {
     fn accepts(&self) -> Accepts {
-        Accepts { postscript: true, ..Accepts::default() }
+        Accepts { postscript: true, ..Accepts::PACKED }
     }
 
     fn page(&mut self, page: Page) -> Result<()> {
         let is_turned = page.landscape && !self.is_eps();
         let (paper, matrix) = match is_turned {
+            true if page.clockwise => (
+                page.size.turned(),
+                Transform([0.0, -1.0, -1.0, 0.0, page.size.height, page.size.width]),
+            ),
             true => (page.size.turned(), Transform([0.0, 1.0, 1.0, 0.0, 0.0, 0.0])),
             false => (page.size, Transform::flip(page.size.height)),
         };
-        let ink = self
-            .is_eps()
+        let ink = (self.is_eps() || self.encoding.ink_box)
             .then(|| page.ink()?.intersection(Rect::of(page.size)))
             .flatten()
             .map(|ink| ink.transformed(matrix));
         let mut body = Body::of(&page, &mut self.subsets);
         marks::page(&mut body, &page, matrix);
         self.spool.write_all(&body).map_err(spool_failed)?;
-        let Page { number, label, annotations, definitions, .. } = page;
+        let Page { number, label, annotations, definitions, needed_fonts, .. } = page;
+        self.needed_fonts.extend(needed_fonts.into_iter().map(|font| (font.name, font.program)));
         self.pages.push(Spooled {
             start: self.spooled,
             length: body.len(),
@@ -231,12 +254,13 @@ impl Backend for PostScript {
         for (ordinal, leaf) in (1..).zip(&document.leaves) {
             let page = &self.pages[leaf.page];
             out.put(&format!("%%Page: {} {ordinal}\n", page.number));
-            if page.is_turned || one_paper.is_none() {
-                out.put(&format!(
-                    "%%PageOrientation: {}\n%%PageBoundingBox: {}\n",
-                    orientation(page),
-                    whole_points(Rect::of(page.paper))
-                ));
+            let is_unusual = page.is_turned || one_paper.is_none();
+            if is_unusual {
+                out.put(&format!("%%PageOrientation: {}\n", orientation(page)));
+            }
+            if is_unusual || self.encoding.ink_box {
+                let bounds = page.ink.unwrap_or(Rect::of(page.paper));
+                out.put(&format!("%%PageBoundingBox: {}\n", whole_points(bounds)));
             }
             out.put("%%BeginPageSetup\n");
             if one_paper.is_none() {

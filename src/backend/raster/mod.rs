@@ -3,16 +3,15 @@
 mod canvas;
 mod glyphs;
 mod paint;
-pub(super) mod png;
 mod rules;
 
 use super::paged::PageFiles;
-use super::threads::{Pool, Worker};
-use super::{Backend, Encoding, Format};
+use super::threads::{Pool, Worker, has_large_image};
+use super::{Accepts, Backend, Encoding, Format};
 use crate::error::{Error, Result};
+use crate::page::png::{self, Image};
 use crate::page::{Colour, Document, Item, Page, Transform};
 use canvas::Canvas;
-use png::Image;
 
 /// The most pixels on a page: A3 at 1,200 to the inch.
 const MOST_PIXELS: f64 = 300_000_000.0;
@@ -51,6 +50,10 @@ fn pixels(page: &Page, dpi: f32) -> [f64; 2] {
 }
 
 impl Backend for Raster {
+    fn accepts(&self) -> Accepts {
+        Accepts::PACKED
+    }
+
     fn page(&mut self, page: Page) -> Result<()> {
         self.files.expect()?;
         let [width, height] = pixels(&page, self.dpi);
@@ -59,10 +62,11 @@ impl Backend for Raster {
                 "a page of {width} by {height} pixels is past the limit of {MOST_PIXELS}; lower --dpi"
             )));
         }
+        let is_large = width * height > MOST_IN_PARALLEL || has_large_image(&page);
         if let Some(file) = self.pool.submit(page)? {
             self.files.put(file?)?;
         }
-        if width * height > MOST_IN_PARALLEL { self.drain() } else { Ok(()) }
+        if is_large { self.drain() } else { Ok(()) }
     }
 
     fn finish(&mut self, document: Document) -> Result<()> {
@@ -108,12 +112,8 @@ impl Worker for RasterWorker {
             && is_black(&page.items);
         let mut canvas =
             Canvas::new(std::mem::take(&mut self.spare), width, height, only_ink, paper)?;
-        let mut painter = paint::Painter {
-            canvas: &mut canvas,
-            glyphs: &mut self.glyphs,
-            smooth: depth != Some(1),
-        };
-        painter.items(&page.items, Transform::scale(dpi / 72.0, dpi / 72.0), None);
+        paint::Painter::new(&mut canvas, &mut self.glyphs, depth != Some(1))
+            .page(&page.items, Transform::scale(dpi / 72.0, dpi / 72.0))?;
         let (bits, samples) = canvas.into_samples(depth);
         let image = Image { width, height, bits, samples: &samples };
         let file = if format == Format::Pnm { pnm(&image) } else { png::encode(&image, Some(dpi)) };

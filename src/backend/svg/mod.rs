@@ -1,4 +1,4 @@
-//! SVG: a file for each page, which needs nothing from outside.
+//! SVG 1.1: a file for each page, which needs nothing from outside.
 //!
 //! Every id starts with a mark made from the page's contents, so several pages can be put in
 //! one web page. Links are added at the end, when the files of their anchors are known.
@@ -12,10 +12,12 @@ use rustc_hash::FxHashMap;
 
 use super::paged::PageFiles;
 use super::syntax::Put;
-use super::threads::{Pool, Worker};
-use super::{Backend, Encoding};
+use super::threads::{Pool, Worker, has_large_image};
+use super::{Accepts, Backend, Encoding};
 use crate::error::Result;
-use crate::page::{Annotation, Colour, Document, Item, Page, Path, Rect, Target, Transform};
+use crate::page::{
+    Annotation, Bitmap, Colour, Document, Item, Page, Path, Rect, Target, Transform,
+};
 
 pub struct Svg {
     files: PageFiles,
@@ -38,18 +40,29 @@ impl Svg {
         self.pages.push((drawn.mark, drawn.annotations));
         self.files.put(drawn.out)
     }
-}
 
-impl Backend for Svg {
-    fn page(&mut self, page: Page) -> Result<()> {
-        self.files.expect()?;
-        self.pool.submit(page)?.map_or(Ok(()), |drawn| self.put(drawn))
-    }
-
-    fn finish(&mut self, document: Document) -> Result<()> {
+    fn drain(&mut self) -> Result<()> {
         while let Some(drawn) = self.pool.next()? {
             self.put(drawn)?;
         }
+        Ok(())
+    }
+}
+
+impl Backend for Svg {
+    fn accepts(&self) -> Accepts {
+        Accepts::PACKED
+    }
+
+    fn page(&mut self, page: Page) -> Result<()> {
+        self.files.expect()?;
+        let is_large = has_large_image(&page);
+        self.pool.submit(page)?.map_or(Ok(()), |drawn| self.put(drawn))?;
+        if is_large { self.drain() } else { Ok(()) }
+    }
+
+    fn finish(&mut self, document: Document) -> Result<()> {
+        self.drain()?;
         let anchors = document.anchors_by_page();
         let positions: FxHashMap<usize, usize> =
             document.leaves.iter().map(|leaf| (leaf.page, leaf.position)).collect();
@@ -108,7 +121,7 @@ fn hot_area(out: &mut Vec<u8>, annotation: &Annotation, address: Option<String>)
         return;
     }
     match &address {
-        Some(address) => escaped(out.put("<a href=\""), address).put("\">"),
+        Some(address) => escaped(out.put("<a xlink:href=\""), address).put("\">"),
         None => out.put("<g>"),
     };
     note.into_iter().for_each(|note| {
@@ -196,6 +209,8 @@ struct Drawing<'a> {
     definitions: Vec<u8>,
     out: Vec<u8>,
     glyphs: text::Defined,
+    /// The id of each image, by its identity.
+    images: FxHashMap<u64, String>,
 }
 
 impl Worker for SvgWorker {
@@ -208,7 +223,8 @@ impl Worker for SvgWorker {
         fingerprint(&page.items, &mut hasher);
         let mark = format!("t{:0<6}", base36(hasher.finish() % 36_u64.pow(6)));
         let mut out = Vec::new();
-        out.put("<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"")
+        out.put("<svg xmlns=\"http://www.w3.org/2000/svg\"")
+            .put(" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"")
             .number(page.size.width)
             .put("pt\" height=\"")
             .number(page.size.height);
@@ -225,6 +241,7 @@ impl Worker for SvgWorker {
             definitions: Vec::new(),
             out: Vec::new(),
             glyphs: text::Defined::default(),
+            images: FxHashMap::default(),
         };
         drawing.items(ground.as_slice());
         drawing.items(&page.items);
@@ -240,12 +257,24 @@ impl Drawing<'_> {
         self.mark.clone() + &base36(self.ids - 1)
     }
 
+    /// An image is defined once, however often the page shows it.
+    fn image(&mut self, bitmap: &Bitmap, place: Transform) {
+        if !self.images.contains_key(&bitmap.id) {
+            let id = self.new_id();
+            shape::image(&mut self.definitions, bitmap, &id);
+            self.images.insert(bitmap.id, id);
+        }
+        let pixel = Transform::scale(1.0 / bitmap.width as f32, 1.0 / bitmap.height as f32);
+        self.out.put(&format!("<use xlink:href=\"#{}\"", self.images[&bitmap.id]));
+        transform(&mut self.out, pixel.then(place)).put("/>\n");
+    }
+
     fn items(&mut self, items: &[Item]) {
         for line in items.chunk_by(text::share_a_line) {
             match &line[0] {
                 Item::Text(_) => self.line(line),
                 Item::Shape(it) => shape::shape(&mut self.out, it),
-                Item::Bitmap(bitmap, place) => shape::image(&mut self.out, bitmap, *place),
+                Item::Bitmap(bitmap, place) => self.image(bitmap, *place),
                 Item::Group(group) => {
                     transform(self.out.put("<g"), group.transform);
                     if let Some((clip, even_odd)) = &group.clip {

@@ -2,10 +2,9 @@
 
 use base64::Engine;
 
-use super::{colour, transform};
-use crate::backend::raster::png;
+use super::colour;
 use crate::backend::syntax::{Put, thousandths};
-use crate::page::{Bitmap, Cap, Join, Path, Pixels, Point, Segment, Shape, Transform};
+use crate::page::{Bitmap, Cap, Join, Path, Pixels, Point, Segment, Shape, png};
 
 /// What stands for the thinnest line that shows: a dot at 300 to the inch.
 const HAIRLINE: f32 = 0.24;
@@ -98,31 +97,26 @@ pub fn shape(out: &mut Vec<u8>, shape: &Shape) {
     out.put("/>\n");
 }
 
-pub fn image(out: &mut Vec<u8>, bitmap: &Bitmap, place: Transform) {
+pub fn image(out: &mut Vec<u8>, bitmap: &Bitmap, id: &str) {
+    // Browsers honour a profile, but few other readers do.
+    let (width, height, is_srgb) = (bitmap.width, bitmap.height, bitmap.profile.is_none());
+    let packed;
     let (kind, file) = match &bitmap.pixels {
-        Pixels::Jpeg { data, .. } if bitmap.channels < 4 => ("jpeg", data.clone()),
+        Pixels::Jpeg { data, .. } if is_srgb && bitmap.channels < 4 => ("jpeg", data),
+        Pixels::Png { data, .. } if is_srgb => ("png", data),
         _ => {
-            let (channels, samples) =
-                if bitmap.alpha.is_some() { (4, bitmap.rgba().into()) } else { bitmap.samples() };
-            (
-                "png",
-                png::encode(
-                    &png::Image {
-                        width: bitmap.width,
-                        height: bitmap.height,
-                        bits: 8 * channels,
-                        samples: &samples,
-                    },
-                    None,
-                ),
-            )
+            let (stride, mut samples) = (bitmap.layout().1, Vec::new());
+            bitmap.rows(true, &mut |row| samples.extend_from_slice(row));
+            let image = png::Image { width, height, bits: 8 * stride, samples: &samples };
+            packed = png::encode(&image, None);
+            ("png", &packed)
         }
     };
     // Sized in pixels, because some viewers round an image's box before they transform it.
-    let (width, height) = (bitmap.width, bitmap.height);
-    out.put(&format!("<image width=\"{width}\" height=\"{height}\" preserveAspectRatio=\"none\""));
-    transform(out, Transform::scale(1.0 / width as f32, 1.0 / height as f32).then(place));
-    out.put(&format!(" href=\"data:image/{kind};base64,"))
+    out.put(&format!(
+        "<image id=\"{id}\" width=\"{width}\" height=\"{height}\" preserveAspectRatio=\"none\""
+    ));
+    out.put(&format!(" xlink:href=\"data:image/{kind};base64,"))
         .put(&base64::engine::general_purpose::STANDARD.encode(file))
         .put("\"/>\n");
 }

@@ -19,6 +19,9 @@ pub struct Outlines(FxHashMap<Key, Arc<[u8]>>);
 /// For each glyph of a page, the start of the element that uses it; nothing if it is blank.
 pub type Defined = FxHashMap<Key, Box<[u8]>>;
 
+/// Hides text and leaves it selectable. MuPDF would paint text that has only `fill-opacity="0"`.
+const UNSEEN: &str = " opacity=\"0\" fill-opacity=\"0\"";
+
 /// The most outlines that are kept.
 const MOST_OUTLINES: usize = 4096;
 
@@ -60,7 +63,7 @@ impl Drawing<'_> {
 
         let Some(first) = runs(line).next() else { return };
         let (out, is_upright) = (&mut self.out, first.transform.is_shift());
-        out.put(if as_text { "<text" } else { "<text fill-opacity=\"0\"" });
+        out.put("<text").put(if as_text { "" } else { UNSEEN });
         match is_upright {
             true => out.put(" y=\"").number(first.transform.0[5]).put("\""),
             false => transform(out, first.transform),
@@ -127,7 +130,7 @@ impl Drawing<'_> {
         let (data, id) = (data.clone(), self.new_id());
         self.definitions.put(&format!("<path id=\"{id}\" d=\"")).extend_from_slice(&data);
         self.definitions.put("\"/>\n");
-        format!("<use href=\"#{id}\" x=\"").into_bytes().into()
+        format!("<use xlink:href=\"#{id}\" x=\"").into_bytes().into()
     }
 }
 
@@ -139,7 +142,7 @@ fn clear(out: &mut Vec<u8>, text: &Text, left: f32, needs_hiding: bool) {
         out.put(if first.after_space { " <tspan x=\"" } else { "<tspan x=\"" })
             .fixed(tenths(left + first.x), 1);
         out.put("\" textLength=\"").fixed(tenths(text.end_of(last) - first.x).max(1), 1);
-        out.put(if needs_hiding { "\" fill-opacity=\"0\">" } else { "\">" });
+        out.put("\"").put(if needs_hiding { UNSEEN } else { "" }).put(">");
         word.iter().for_each(|glyph| {
             escaped(out, glyph.letters.as_str());
         });

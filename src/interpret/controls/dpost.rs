@@ -1,5 +1,6 @@
-//! The controls of dpost and tr2post: colours, paths, objects, pictures and raw PostScript.
+//! The controls of dpost and tr2post: colours, paths, objects, pictures, curves and raw PostScript.
 
+use super::baseline::Baseline;
 use super::decoration::Decoration;
 use super::pictures::{self, Pictures, Source, scaled};
 use super::postscript::{Driver, Environment};
@@ -35,6 +36,7 @@ fn begin_path(context: &mut Context<'_>) {
 
 /// The handler, with all that it may change besides its context.
 pub struct Dpost<'a> {
+    pub baseline: &'a mut Baseline,
     pub postscript: &'a mut Environment,
     pub pictures: &'a mut Pictures,
     pub decoration: &'a mut Decoration,
@@ -62,6 +64,9 @@ impl Dpost<'_> {
                 )?;
             }
             "PI" | "PictureInclusion" => self.include_picture(context, rest)?,
+            "NewBaseline" => self.baseline.define(rest)?,
+            "DrawText" => self.baseline.draw_text(context, self.postscript, rest)?,
+            "SetText" => self.baseline.set_text(context, self.postscript, rest)?,
             _ => return Ok(false),
         }
         Ok(true)
@@ -189,14 +194,15 @@ impl Dpost<'_> {
             side('t', 'b') * (height - turn(size).height),
         );
 
-        let outline = Path::rect(frame).transformed(context.pen().state.transform);
-        if flags.contains('w') {
-            context.mark(Item::filled(outline.clone(), Colour::WHITE));
-        }
         let place = Rect::of(size).transformed(Transform::translate(
             middle.x - size.width / 2.0,
             middle.y - size.height / 2.0,
         ));
+        let turned = Transform::rotate(degrees).about(middle).then(context.pen().state.transform);
+        let outline = Path::rect(place).transformed(turned);
+        if flags.contains('w') {
+            context.mark(Item::filled(outline.clone(), Colour::WHITE));
+        }
         pictures::place(context, picture, place, degrees);
         if flags.contains('o') {
             context.mark(Item::shape(outline, None, Some(Stroke::new(Colour::BLACK, 0.0))));

@@ -64,8 +64,8 @@ impl Gropdf<'_> {
             .load(context, Source { name: name.trim().trim_matches('"'), page: 1, bounds: None })?;
         let size = scaled(picture.as_ref(), width, height);
         let indent = match alignment {
-            "-C" if line > 0.0 => (line - size.width) / 2.0,
-            "-R" if line > 0.0 => line - size.width,
+            "-C" if line > size.width => (line - size.width) / 2.0,
+            "-R" if line > size.width => line - size.width,
             _ => 0.0,
         };
         let at = context.here().plus(indent, 0.0);

@@ -109,14 +109,17 @@ pub fn annotate(context: &mut Context<'_>, area: Rect, target: Target, mut entri
     }
 }
 
+/// The scheme of an address, if following it would run a script.
+pub fn script_scheme(uri: &str) -> Option<String> {
+    // Browsers ignore blanks and control characters in a scheme, so the test must too.
+    let scheme: String = uri.split_once(':')?.0.chars().filter(char::is_ascii_graphic).collect();
+    SCRIPT_SCHEMES.iter().any(|script| scheme.eq_ignore_ascii_case(script)).then(|| scheme + ":")
+}
+
 /// The target for an address, unless following it would run a script.
 pub fn address(context: &Context<'_>, uri: &str) -> Target {
-    // Browsers ignore blanks and control characters in a scheme, so the test must too.
-    let scheme: String =
-        uri.split(':').next().unwrap_or(uri).chars().filter(char::is_ascii_graphic).collect();
-    if uri.contains(':') && SCRIPT_SCHEMES.iter().any(|script| scheme.eq_ignore_ascii_case(script))
-    {
-        return refuse_action(context, &format!("{scheme}:"));
+    if let Some(scheme) = script_scheme(uri) {
+        return refuse_action(context, &scheme);
     }
     let escape = |byte: u8| match byte {
         b'!'..=b'~' if !b"\"<>\\`".contains(&byte) => char::from(byte).to_string(),

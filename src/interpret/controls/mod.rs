@@ -5,11 +5,13 @@
 //! with other families (the other files here) and a [`Context`]. It can reach nothing else.
 
 mod backgrounds;
+mod baseline;
 mod decoration;
 mod dpost;
 mod gropdf;
 mod grops;
 mod heirloom;
+mod library;
 mod links;
 mod neatpost;
 mod own;
@@ -23,11 +25,12 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 pub use decoration::Span;
+pub use library::LibraryGlyph;
 
 use super::context::Context;
 use super::graphics::GraphicsState;
 use crate::error::{Error, ErrorKind, Result, quoted};
-use crate::page::{Entries, Item, Size};
+use crate::page::{Entries, Item, NeededFont, Size};
 use crate::text::decode;
 
 /// Controls for other programs: HTML's tags, terminals, and page makeup.
@@ -73,6 +76,8 @@ pub struct Controls {
     backgrounds: backgrounds::Backgrounds,
     text_link: links::TextLink,
     link_looks: heirloom::LinkLooks,
+    baseline: baseline::Baseline,
+    pub library: library::Library,
     // These serve several.
     postscript: postscript::Environment,
     pictures: pictures::Pictures,
@@ -105,6 +110,8 @@ impl Controls {
             backgrounds,
             text_link,
             link_looks,
+            baseline,
+            library: _,
             postscript,
             pictures,
             slides,
@@ -118,13 +125,14 @@ impl Controls {
                     .control(context, command, rest),
                 "pdf" => gropdf::Gropdf { backgrounds, text_link, postscript, pictures, slides }
                     .control(context, command, rest),
-                _ => own::control(context, command, rest),
+                _ => own::control(context, pictures, command, rest),
             };
         }
         if word == "papersize" {
             return gropdf::change_paper(context, rest).map(|()| true);
         }
-        Ok(dpost::Dpost { postscript, pictures, decoration }.control(context, word, rest)?
+        Ok(dpost::Dpost { baseline, postscript, pictures, decoration }
+            .control(context, word, rest)?
             || heirloom::Heirloom { link_looks, postscript }.control(context, word, rest)?
             || neatpost::Neatpost { postscript, pictures }.control(context, word, rest)?)
     }
@@ -185,11 +193,22 @@ impl Controls {
         self.postscript.definitions()
     }
 
+    /// The fonts that those definitions ask for.
+    pub fn needed_fonts(&self) -> &[NeededFont] {
+        &self.postscript.fonts
+    }
+
+    /// The page in hand has all its marks.
+    pub fn finish_page(&mut self, context: &mut Context<'_>) {
+        self.baseline.end_page(context, &mut self.postscript);
+    }
+
     /// The page in hand has been sent.
     pub fn end_page(&mut self) {
         self.backgrounds.turn_page();
         self.slides.turn_page();
         self.decoration.turn_page();
+        self.pictures.turn_page();
     }
 }
 

@@ -80,7 +80,9 @@ impl Neatpost<'_> {
                 context.define_anchor(first, placed.unwrap_or_else(|_| context.spot(at)));
             }
             "mark" => {
-                let [page, y, level] = numbers(others)?;
+                let [page] = numbers(others.clone())?;
+                let [y, level] =
+                    [1, 2].map(|n| others.clone().nth(n).and_then(number).unwrap_or(0.0));
                 let target = context
                     .target_at(context.spot_on(page as i32, Point::new(0.0, context.points(y))));
                 context.bookmark(first, level as i32, false, target);

@@ -1,10 +1,16 @@
 //! `x X tympan:`, the controls that tympan's own macros and its wrapper round troff send.
 
+use super::pictures::Pictures;
 use super::{Context, first_word, needs, numbers, strings};
 use crate::error::Result;
 use crate::page::{Point, Size};
 
-pub fn control(context: &mut Context<'_>, word: &str, rest: &str) -> Result<bool> {
+pub fn control(
+    context: &mut Context<'_>,
+    pictures: &mut Pictures,
+    word: &str,
+    rest: &str,
+) -> Result<bool> {
     match word {
         "paper" => context.suggest_paper(Size::named(rest).ok_or_else(|| needs("a paper's name"))?),
         "move" => {
@@ -19,6 +25,8 @@ pub fn control(context: &mut Context<'_>, word: &str, rest: &str) -> Result<bool
             let (level, title) = first_word(rest);
             heading(context, numbers::<1>([level])?[0] as i32, &strings::plain(title));
         }
+        "inline" => pictures.begin_inline(rest),
+        "data" => pictures.extend_inline(rest)?,
         _ => return Ok(false),
     }
     Ok(true)

@@ -2,14 +2,39 @@
 //!
 //! Only keys that are known to be data are passed on, so a document cannot bring in a script.
 
-use super::postscript::Pdfmark;
 use super::{Context, links};
 use crate::error::{Result, quoted};
 use crate::interpret::navigation::Spot;
-use crate::page::{Entries, Point, Rect, Target, Transform, Value, View};
+use crate::page::{Entries, Label, Point, Rect, Target, Transform, Value, View};
 
 /// The pdfmarks that tympan obeys itself.
-pub const KINDS: [&str; 8] = ["DOCINFO", "DOCVIEW", "DEST", "OUT", "ANN", "LNK", "PAGE", "PAGES"];
+const KINDS: &str = "DOCINFO DOCVIEW DEST OUT ANN LNK PAGE PAGES PAGELABEL";
+
+/// The objects that `PUT` may add to, and the pdfmark that does the same.
+const OBJECTS: [(&str, &str); 3] =
+    [("{Catalog}", "DOCVIEW"), ("{DocInfo}", "DOCINFO"), ("{ThisPage}", "PAGE")];
+
+pub struct Pdfmark {
+    pub kind: String,
+    pub entries: Entries,
+}
+
+impl Pdfmark {
+    pub fn new(kind: String, entries: Entries) -> Self {
+        if let ("PUT", [(object, Value::Dictionary(inner))]) = (&*kind, &entries[..])
+            && let Some((_, kind)) = OBJECTS.iter().find(|known| known.0 == object)
+        {
+            return Self { kind: (*kind).to_owned(), entries: inner.clone() };
+        }
+        Self { kind, entries }
+    }
+
+    /// Whether tympan obeys it, and need not leave it to a distiller.
+    pub fn is_known(&self) -> bool {
+        let is_box = |entry: &(String, Value)| entry.0.ends_with("Box");
+        among(KINDS, &self.kind) && (self.kind != "PAGE" || self.entries.iter().all(is_box))
+    }
+}
 
 const VIEW_KEYS: &str = "PageMode PageLayout ViewerPreferences Lang";
 const ANNOTATION_KEYS: &str =
@@ -91,6 +116,7 @@ pub fn obey(
                 entries.into_iter().filter(|entry| entry.0 != "Page" && entry.0 != "View")
             {
                 match among(VIEW_KEYS, &key) {
+                    _ if key == "PageLabels" => label_ranges(context, &value)?,
                     true => context.set_view(&key, value, false),
                     false => context.warn(format!(
                         "the view setting {} is dropped; only {VIEW_KEYS} are passed on",
@@ -98,6 +124,10 @@ pub fn obey(
                     )),
                 }
             }
+        }
+        "PAGELABEL" => {
+            let label = text(&entries, "Label").ok_or_else(|| super::needs("a /Label"))?;
+            context.label_page(Label { style: None, prefix: label.to_owned(), number: 1 });
         }
         "DEST" => {
             let spot = viewed(context, &entries)?;
@@ -128,6 +158,24 @@ pub fn obey(
         }
         _ => context
             .warn(format!("the pdfmark {} is not supported, and is passed over", quoted(kind))),
+    }
+    Ok(())
+}
+
+/// The catalogue's `PageLabels`: for each range, the place of its first page and its label.
+fn label_ranges(context: &mut Context<'_>, tree: &Value) -> Result<()> {
+    let wrong = || super::needs("/PageLabels with /Nums, an array of pages and their labels");
+    let Value::Dictionary(tree) = tree else { return Err(wrong()) };
+    let Some(Value::Array(ranges)) = get(tree, "Nums") else { return Err(wrong()) };
+    for range in ranges.chunks(2) {
+        let [Value::Number(place), Value::Dictionary(label)] = range else { return Err(wrong()) };
+        let style = text(label, "S").filter(|style| among("D R r A a", style));
+        let first = Label {
+            style: style.and_then(|style| style.chars().next()),
+            prefix: text(label, "P").unwrap_or_default().to_owned(),
+            number: whole(label, "St").unwrap_or(1).max(1),
+        };
+        context.label_pages_from(*place as usize, first);
     }
     Ok(())
 }
@@ -184,6 +232,10 @@ fn target(context: &mut Context<'_>, entries: &Entries) -> Result<Target> {
             let file = text(details, "File")
                 .or(text(details, "F"))
                 .ok_or_else(|| super::needs("a /File to go to"))?;
+            // A viewer in a browser opens the file's name as an address.
+            if let Some(scheme) = links::script_scheme(file) {
+                return Ok(links::refuse_action(context, &scheme));
+            }
             let page = Value::Number(whole(details, "Page").unwrap_or(1).max(1) as f32 - 1.0);
             let place =
                 destination.cloned().unwrap_or(Value::Array(vec![page, Value::name("Fit")]));

@@ -1,14 +1,23 @@
 //! Loading a picture for a control, and putting it on the page.
 
-use rustc_hash::FxHashMap;
+use std::path::Path as FilePath;
 
-use super::Context;
+use base64::Engine;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Context, needs};
 use crate::error::{Error, ErrorKind, Result, quoted};
-use crate::page::{Colour, Item, Path, Rect, Size, Stroke, Transform};
-use crate::picture::{self, LoadedPicture};
+use crate::page::{Colour, Item, NeededFont, Path, Rect, Size, Stroke, Transform};
+use crate::picture::{self, Ghostscript, LoadedPicture};
 
-/// Pictures are kept for their next use until their files add up to this many bytes.
-const KEPT_BYTES: usize = 8 << 20;
+/// Pictures are kept for their next use until they take about this many bytes.
+const KEPT_BYTES: usize = 64 << 20;
+
+/// The most bytes in all of a document's inline pictures.
+const MOST_INLINE: usize = 256 << 20;
+
+/// Each byte of a picture's file accounts for this many of its pixels, which no photograph exceeds.
+const PIXELS_TO_A_BYTE: u64 = 50;
 
 /// A picture as a control names it.
 pub struct Source<'a> {
@@ -18,11 +27,28 @@ pub struct Source<'a> {
     pub bounds: Option<Rect>,
 }
 
+/// A picture that was loaded, or that could not be.
+struct Known {
+    picture: Option<LoadedPicture>,
+    fonts: Vec<NeededFont>,
+    bytes: usize,
+    /// When it was last used, by a count of uses.
+    used: usize,
+}
+
 /// The pictures that were loaded lately, and the names that led to none.
 #[derive(Default)]
 pub struct Pictures {
-    known: FxHashMap<String, Option<LoadedPicture>>,
+    known: FxHashMap<String, Known>,
     bytes: usize,
+    uses: usize,
+    /// Those that are on the page in hand.
+    on_page: FxHashSet<String>,
+    /// The pictures that the stream itself holds, and the name of the last.
+    inline: FxHashMap<String, Vec<u8>>,
+    last_inline: String,
+    inline_bytes: usize,
+    ghostscript: Ghostscript,
 }
 
 /// The size of a picture that keeps its shape and fits a width and a height; 0 leaves one free.
@@ -38,62 +64,116 @@ pub fn scaled(picture: Option<&LoadedPicture>, width: f32, height: f32) -> Size 
 }
 
 impl Pictures {
+    pub fn begin_inline(&mut self, name: &str) {
+        name.clone_into(&mut self.last_inline);
+        self.inline.insert(name.to_owned(), Vec::new());
+        self.inline_bytes += name.len() + 64;
+    }
+
+    pub fn extend_inline(&mut self, base64: &str) -> Result<()> {
+        let more = base64::engine::general_purpose::STANDARD.decode(base64).ok();
+        let found = self.inline.get_mut(&self.last_inline).zip(more);
+        let (bytes, more) = found.ok_or_else(|| needs("base 64, after 'tympan: inline'"))?;
+        self.inline_bytes += more.len();
+        if self.inline_bytes > MOST_INLINE {
+            let limit = MOST_INLINE >> 20;
+            return Err(Error::limit(format!(
+                "the inline pictures are past the limit of {limit} MiB"
+            )));
+        }
+        bytes.extend(more);
+        Ok(())
+    }
+
+    pub fn turn_page(&mut self) {
+        self.on_page.clear();
+    }
+
     /// The picture, or after a warning, none. Pages that are not selected load nothing.
     pub fn load(
         &mut self,
-        context: &Context<'_>,
+        context: &mut Context<'_>,
         source: Source<'_>,
     ) -> Result<Option<LoadedPicture>> {
         if !context.has_page() {
-            return Err(super::needs("a page to be on"));
+            return Err(needs("a page to be on"));
         }
         if context.is_skipping() {
             return Ok(None);
         }
-        let key = format!("{:?}", (&context.files().own, source.name, source.page, source.bounds));
-        if let Some(known) = self.known.get(&key) {
-            return Ok(known.clone());
-        }
-        let name = super::strings::file_name(source.name);
-        let request = picture::Request {
-            page: source.page,
-            bounds: source.bounds,
-            accepts: context.accepts(),
-            files: context.files(),
-            system_fonts: context.options().system_fonts,
+        let inline = self.inline.get(source.name).map(|bytes| crc32fast::hash(bytes));
+        let key = format!(
+            "{:?}",
+            (&context.files().own, source.name, inline, source.page, source.bounds)
+        );
+        let mut known = match self.known.remove(&key) {
+            Some(known) => known,
+            None => self.first_use(context, &source).inspect(|known| self.bytes += known.bytes)?,
         };
-        let picture =
-            match context.files().find(&name).and_then(|path| picture::load(&path, &request)) {
-                Ok(picture) => Some(picture),
-                Err(error) if error.kind() == ErrorKind::Limit => {
-                    return Err(Error::limit(format!(
-                        "the picture {}: {}",
-                        quoted(&name),
-                        error.message()
-                    )));
-                }
-                Err(error) => {
-                    context.warn(format!(
-                        "a frame stands in for the picture {}: {}",
-                        quoted(&name),
-                        error.message()
-                    ));
-                    None
-                }
+        if let Some(picture) = &known.picture {
+            // PostScript repeats a picture's data wherever the picture stands.
+            let marks = if context.accepts().postscript { picture.bytes / 512 } else { 0 };
+            let pixels = picture.pixels().saturating_sub(PIXELS_TO_A_BYTE * picture.bytes as u64);
+            context.weigh(marks, if self.on_page.insert(key.clone()) { pixels } else { 0 })?;
+            context.need_fonts(if picture.is_postscript() { &known.fonts } else { &[] });
+        }
+        // A logo on every page outlasts the figures that are used once.
+        while self.bytes > KEPT_BYTES.max(known.bytes) {
+            let oldest =
+                self.known.iter().min_by_key(|entry| entry.1.used).map(|entry| entry.0.clone());
+            self.bytes -= oldest.and_then(|key| self.known.remove(&key)).map_or(0, |it| it.bytes);
+        }
+        self.uses += 1;
+        known.used = self.uses;
+        Ok(self.known.entry(key).or_insert(known).picture.clone())
+    }
+
+    fn first_use(&mut self, context: &mut Context<'_>, source: &Source<'_>) -> Result<Known> {
+        let (name, mut fonts) = (super::strings::file_name(source.name), Vec::new());
+        let found = match self.inline.get(source.name) {
+            Some(bytes) => Ok((bytes.clone(), None)),
+            None => context
+                .files()
+                .find(&name)
+                .and_then(|path| Ok((crate::files::read(&path)?, Some(path)))),
+        };
+        let loaded = found.and_then(|(bytes, path)| {
+            if picture::is_postscript(&bytes) && !context.files().safe {
+                fonts = context.fonts_for(&picture::fonts_asked(&bytes));
+            }
+            let request = picture::Request {
+                page: source.page,
+                bounds: source.bounds,
+                accepts: context.accepts(),
+                files: context.files(),
+                system_fonts: context.options().system_fonts,
+                fonts: &fonts,
             };
-        for refused in picture.iter().flat_map(|picture| &picture.refused) {
-            context.warn(format!(
-                "the picture {} may not load {}, which is not a picture in its folder or under -I",
-                quoted(&name),
-                quoted(refused)
-            ));
+            picture::load(
+                &bytes,
+                path.as_deref().and_then(FilePath::parent),
+                &request,
+                &mut self.ghostscript,
+            )
+        });
+        let name = quoted(&name);
+        let picture = match loaded {
+            Ok(picture) => Some(picture),
+            Err(error) if error.kind() == ErrorKind::Limit => {
+                return Err(Error::limit(format!("the picture {name}: {}", error.message())));
+            }
+            Err(error) => {
+                context
+                    .warn(format!("a frame stands in for the picture {name}: {}", error.message()));
+                None
+            }
+        };
+        for note in picture.iter().flat_map(|picture| &picture.notes) {
+            context.warn(format!("the picture {name} {note}"));
         }
-        if self.bytes > KEPT_BYTES {
-            *self = Self::default();
-        }
-        self.bytes += picture.as_ref().map_or(key.len(), |picture| picture.bytes);
-        self.known.insert(key, picture.clone());
-        Ok(picture)
+        // Each counts for enough that there are never very many.
+        let bytes = (32 << 10) + picture.as_ref().map_or(0, LoadedPicture::memory);
+        Ok(Known { picture, fonts, bytes, used: 0 })
     }
 }
 

@@ -1,10 +1,21 @@
 //! The machine's operators for the graphics state, paths and painting.
 
-use super::machine::{Machine, Ran};
+use super::machine::{Machine, Ran, unable};
+use super::memory::Object;
 use super::scan::DEEPEST;
-use crate::page::{Cap, Colour, Fill, Item, Join, Path, Point, Rect, Segment, Transform, Value};
+use crate::page::{Cap, Colour, Fill, Item, Join, Path, Point, Rect, Segment, Transform};
 
-impl Machine<'_> {
+pub const OPERATORS: &str = "gsave grestore save restore translate scale rotate concat matrix \
+    currentmatrix setmatrix transform itransform dtransform idtransform setgray setrgbcolor \
+    sethsbcolor setcmykcolor currentgray currentrgbcolor setlinewidth currentlinewidth \
+    setmiterlimit setlinecap setlinejoin setdash setflat setstrokeadjust currentpoint newpath moveto \
+    rmoveto lineto rlineto curveto rcurveto closepath arc arcn flattenpath clippath pathbbox clip \
+    eoclip rectclip stroke fill eofill rectstroke rectfill";
+
+/// From the page to the device, whose pixels are so fine that rounding to them moves nothing.
+const DEVICE: Transform = Transform::scale(100.0, 100.0);
+
+impl Machine<'_, '_> {
     /// Gives the piece a current point, unless a path is being built, and troff's line width.
     pub fn start_at(&mut self, point: Option<Point>, line_width: f32) {
         if let Some(point) = point {
@@ -14,11 +25,11 @@ impl Machine<'_> {
     }
 
     /// From the piece's coordinates to the page.
-    fn matrix(&self) -> Transform {
+    pub(super) fn matrix(&self) -> Transform {
         self.frame.then(self.state.transform)
     }
 
-    fn move_to(&mut self, point: Point) {
+    pub(super) fn move_to(&mut self, point: Point) {
         self.state.path.0.pop_if(|last| matches!(last, Segment::Move(_)));
         self.state.path.0.push(Segment::Move(point));
     }
@@ -32,7 +43,11 @@ impl Machine<'_> {
     }
 
     fn concat(&mut self, change: Transform) -> Ran {
-        let changed = self.frame.inverse().unwrap_or_default().then(change).then(self.matrix());
+        self.set_matrix(change.then(self.matrix()))
+    }
+
+    fn set_matrix(&mut self, matrix: Transform) -> Ran {
+        let changed = self.frame.inverse().unwrap_or_default().then(matrix);
         self.state.transform = Some(changed)
             .filter(|map| map.inverse().is_some() && map.0.iter().all(|n| n.abs() < 1e9))
             .ok_or_else(String::new)?;
@@ -43,23 +58,86 @@ impl Machine<'_> {
         Ok(self.numbers()?.map(|share| share.clamp(0.0, 1.0)))
     }
 
-    fn array(&mut self) -> Ran<Vec<f32>> {
-        let Value::Array(values) = self.value()? else { return Err(String::new()) };
-        values.iter().map(Value::as_number).collect::<Option<_>>().ok_or_else(String::new)
+    pub(super) fn numbers_in(&mut self, array: &Object) -> Ran<Vec<f32>> {
+        let number =
+            |object: &Object| if let Object::Number(it) = object { Some(*it) } else { None };
+        self.elements(array)?.iter().map(number).collect::<Option<_>>().ok_or_else(String::new)
+    }
+
+    pub(super) fn matrix_in(&mut self, array: &Object) -> Ran<Transform> {
+        self.numbers_in(array)?.try_into().map(Transform).or(unable())
+    }
+
+    pub(super) fn pop_matrix(&mut self) -> Ran<Transform> {
+        self.pop().and_then(|array| self.matrix_in(&array))
+    }
+
+    pub(super) fn new_matrix(&mut self, matrix: Transform) -> Ran<Object> {
+        self.new_array(matrix.0.map(Object::Number).into())
+    }
+
+    /// Adds a mark, within the clips that are in force.
+    pub(super) fn paint(&mut self, item: Item) -> Ran {
+        self.spend(self.state.clips.iter().map(|clip| clip.0.0.len()).sum::<usize>() + 4)?;
+        let clipped = |item: Item, clip: &(Path, bool)| {
+            Item::group(Transform::IDENTITY, Some(clip.clone()), [item])
+        };
+        self.items.push(self.state.clips.iter().fold(item, clipped));
+        Ok(())
+    }
+
+    fn save_state(&mut self) -> Ran {
+        let clips: usize = self.state.clips.iter().map(|clip| clip.0.0.len()).sum();
+        self.spend((self.state.path.0.len() + clips + self.state.line.dashes.len()) / 16)?;
+        self.saved.push(self.state.clone());
+        if self.saved.len() > DEEPEST { unable() } else { Ok(()) }
+    }
+
+    fn restore_state(&mut self) -> Ran {
+        self.state = self.saved.pop().ok_or_else(String::new)?;
+        if std::mem::take(&mut self.state.saved_raw) {
+            self.items.push(Item::PostScript("grestore".into(), Point::default()));
+        }
+        Ok(())
     }
 
     pub(super) fn graphics(&mut self, name: &str) -> Ran {
-        let scale = self.frame.magnification();
+        let (scale, to_device) = (self.frame.magnification(), self.matrix().then(DEVICE));
         match name {
-            "gsave" if self.saved.len() < DEEPEST => {
-                self.spend(self.state.path.0.len() / 16)?;
-                self.saved.push(self.state.clone());
+            "gsave" => self.save_state()?,
+            "grestore" => self.restore_state()?,
+            // Definitions last to the end of the page in any case.
+            "save" => self.push(Object::Save(self.saved.len())).and_then(|()| self.save_state())?,
+            "restore" => {
+                let Object::Save(depth) = self.pop()? else { return unable() };
+                (depth..self.saved.len()).try_for_each(|_| self.restore_state())?;
             }
-            "grestore" => {
-                self.state = self.saved.pop().ok_or_else(String::new)?;
-                if std::mem::take(&mut self.state.saved_raw) {
-                    self.items.push(Item::PostScript("grestore".into(), Point::default()));
+            "matrix" => self.new_matrix(Transform::IDENTITY).and_then(|it| self.push(it))?,
+            "currentmatrix" => {
+                let Some(&Object::Array(array)) = self.memory.operands.last() else {
+                    return unable();
+                };
+                self.memory
+                    .store(array, 0, &to_device.0.map(Object::Number))
+                    .ok_or_else(String::new)?;
+            }
+            "setmatrix" => {
+                let matrix = self.pop_matrix()?;
+                self.set_matrix(matrix.then(DEVICE.inverse().unwrap_or_default()))?;
+            }
+            "transform" | "itransform" | "dtransform" | "idtransform" => {
+                let is_given = matches!(self.memory.operands.last(), Some(Object::Array(_)));
+                let map = if is_given { self.pop_matrix()? } else { to_device };
+                let mut map = if name.starts_with('i') {
+                    map.inverse().ok_or_else(String::new)?
+                } else {
+                    map
+                };
+                if name.contains('d') {
+                    map.0[4..].fill(0.0);
                 }
+                let point = self.numbers().map(|[x, y]| map.apply(Point::new(x, y)))?;
+                self.push_numbers(&[point.x, point.y])?;
             }
             "translate" => {
                 self.numbers().and_then(|[x, y]| self.concat(Transform::translate(x, y)))?
@@ -68,9 +146,14 @@ impl Machine<'_> {
             "rotate" => {
                 self.numbers().and_then(|[degrees]| self.concat(Transform::rotate(degrees)))?
             }
-            "concat" => self.array().and_then(|matrix| {
-                self.concat(Transform(matrix.try_into().map_err(|_| String::new())?))
-            })?,
+            "concat" => self.pop_matrix().and_then(|matrix| self.concat(matrix))?,
+            "currentgray" | "currentrgbcolor" => {
+                let rgb @ [r, g, b] = self.state.colour.rgb().map(|part| f32::from(part) / 255.0);
+                let gray = [0.3 * r + 0.59 * g + 0.11 * b];
+                self.push_numbers(if name == "currentgray" { &gray } else { &rgb })?;
+            }
+            "currentlinewidth" => self.push_numbers(&[self.state.line.width / scale])?,
+            "setflat" | "setstrokeadjust" => drop(self.pop()?),
             "setgray" => self.state.colour = Colour::Gray(self.shares::<1>()?[0]),
             "setrgbcolor" => self.state.colour = Colour::Rgb(self.shares()?),
             "sethsbcolor" => self.state.colour = Colour::from_hsb(self.shares()?),
@@ -86,16 +169,17 @@ impl Machine<'_> {
                     Join::numbered(self.numbers::<1>()?[0] as usize).ok_or_else(String::new)?
             }
             "setdash" => {
-                let ([offset], dashes) = (self.numbers()?, self.array()?);
+                let ([offset], dashes) = (self.numbers()?, self.pop()?);
+                let dashes = self.numbers_in(&dashes)?;
                 let dashes: Vec<f32> = dashes.iter().map(|dash| dash.abs() * scale).collect();
                 // Dashes too fine to see would cost a renderer without end.
                 self.state.line.dashes =
                     if dashes.iter().sum::<f32>() < 0.05 { Vec::new() } else { dashes };
                 self.state.line.dash_offset = offset.abs() * scale;
             }
-            "currentpoint" => self
-                .current_point()
-                .and_then(|point| self.push_number(point.x).and(self.push_number(point.y)))?,
+            "currentpoint" => {
+                self.current_point().and_then(|point| self.push_numbers(&[point.x, point.y]))?
+            }
             _ => self.path(name)?,
         }
         Ok(())
@@ -114,6 +198,32 @@ impl Machine<'_> {
         let origin = if name.starts_with('r') { origin } else { Point::default() };
         let point = |x: f32, y: f32| matrix.apply(origin.plus(x, y));
         match name {
+            "flattenpath" => {}
+            "clippath" => {
+                let paper = Path::rect(Rect::of(self.context.paper().or(unable())?));
+                self.state.path = self.state.clips.last().map_or(paper, |clip| clip.0.clone());
+                self.spend(self.state.path.0.len())?;
+            }
+            "pathbbox" => {
+                self.spend(self.state.path.0.len() / 4)?;
+                let mut path = self.state.path.clone();
+                let end = path.end().map(|end| Rect { min: end, max: end });
+                path.0.pop_if(|last| matches!(last, Segment::Move(_)));
+                let (bounds, back) =
+                    path.bounds().or(end).zip(matrix.inverse()).ok_or_else(String::new)?;
+                let Rect { min, max } = bounds.transformed(back);
+                self.push_numbers(&[min.x, min.y, max.x, max.y])?;
+            }
+            "clip" | "eoclip" | "rectclip" if self.state.clips.len() < DEEPEST => {
+                if name == "rectclip" {
+                    let [x, y, width, height] = self.numbers()?;
+                    self.state.path =
+                        Path::rect(Rect::new(x, y, x + width, y + height)).transformed(matrix);
+                }
+                self.spend(self.state.path.0.len())?;
+                self.state.clips.push((self.state.path.clone(), name == "eoclip"));
+                self.state.path.0.retain(|_| name != "rectclip");
+            }
             "newpath" => self.state.path.0.clear(),
             "moveto" | "rmoveto" => self.numbers().map(|[x, y]| self.move_to(point(x, y)))?,
             "lineto" | "rlineto" => {
@@ -159,9 +269,12 @@ impl Machine<'_> {
                     .ends_with("fill")
                     .then_some(Fill { even_odd: name == "eofill", ..Fill::new(self.state.colour) });
                 let stroke = fill.is_none().then(|| self.state.stroke(self.state.line.width));
-                self.items.extend((path.0.len() > 1).then(|| Item::shape(path, fill, stroke)));
+                self.spend(self.state.line.dashes.len() + path.0.len() / 16)?;
+                if path.0.len() > 1 {
+                    self.paint(Item::shape(path, fill, stroke))?;
+                }
             }
-            _ => return Err(String::new()),
+            _ => return unable(),
         }
         Ok(())
     }

@@ -1,98 +1,107 @@
-//! A PostScript machine for short pieces: stack, arithmetic, definitions, loops and pdfmarks.
-//! It has no files, no text and no images, and stops after a fixed number of steps.
+//! A PostScript machine for short pieces: its stack, arithmetic, control and pdfmarks.
+//! It has no files, and stops after a fixed number of steps.
 
-use std::rc::Rc;
+use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::scan::{DEEPEST, Object};
-use crate::interpret::controls::pdfmark::KINDS;
-use crate::interpret::graphics::{GraphicsState, Pen};
+use super::memory::{self, Memory, Object};
+use super::scan::DEEPEST;
+use super::{Driver, composite, graphics, image, text};
+use crate::interpret::context::Context;
+use crate::interpret::controls::pdfmark::Pdfmark;
+use crate::interpret::graphics::GraphicsState;
 use crate::page::{Entries, Item, Transform, Value};
 
 const MOST_STEPS: usize = 200_000;
 const MOST_OPERANDS: usize = 5_000;
 
+const ARITHMETIC: &str = "add sub mul div idiv mod atan exp neg abs sqrt sin cos ln log round floor \
+    ceiling truncate cvi cvr eq ne lt le gt ge and or xor not";
+const STACK: &str = "pop exch dup copy index roll clear count mark [ << cleartomark counttomark";
+const CONTROL: &str = "exec if ifelse repeat for loop forall exit stopped bind pdfmark";
+
+/// What `exit` passes up to its loop, as if it were an error.
+const EXIT: &str = "exit";
+const TOO_LONG: &str = "a long loop";
+
 /// The error is the operator that could not be run.
 pub type Ran<T = ()> = Result<T, String>;
 
-/// What lasts from one piece to the next.
-#[derive(Default)]
-pub struct Memory {
-    operands: Vec<Object>,
-    /// The definitions for the whole document, and those for this page.
-    dictionaries: [FxHashMap<Rc<str>, Object>; 2],
-    /// The steps taken on this page.
-    steps: usize,
+/// Fails, and leaves the caller to name the operator.
+pub fn unable<T>() -> Ran<T> {
+    Err(String::new())
 }
 
-impl Memory {
-    pub fn turn_page(&mut self) {
-        self.operands.clear();
-        self.dictionaries[1].clear();
-        self.steps = 0;
-    }
+type Handler = for<'a, 'b> fn(&mut Machine<'a, 'b>, &str) -> Ran;
 
-    pub fn defines(&self, name: &str) -> bool {
-        self.dictionaries[0].contains_key(name)
-    }
-}
-
-pub struct Pdfmark {
-    pub kind: String,
-    pub entries: Entries,
+/// The function that runs an operator.
+fn handler(name: &str) -> Option<Handler> {
+    static HANDLERS: LazyLock<FxHashMap<&str, Handler>> = LazyLock::new(|| {
+        let families: [(&str, Handler); 7] = [
+            (ARITHMETIC, |machine, name| machine.arithmetic(name)),
+            (STACK, |machine, name| machine.stack(name)),
+            (CONTROL, |machine, name| machine.control(name)),
+            (composite::OPERATORS, |machine, name| machine.composite(name)),
+            (graphics::OPERATORS, |machine, name| machine.graphics(name)),
+            (text::OPERATORS, |machine, name| machine.text(name)),
+            (image::OPERATORS, |machine, name| machine.image(name)),
+        ];
+        families
+            .iter()
+            .flat_map(|&(names, it)| names.split(' ').map(move |name| (name, it)))
+            .collect()
+    });
+    HANDLERS.get(name).copied()
 }
 
 /// One run. It works on copies of the graphics state, so a piece that fails changes nothing.
-pub struct Machine<'a> {
-    memory: &'a mut Memory,
+pub struct Machine<'a, 'b> {
+    pub(super) memory: &'a mut Memory,
+    pub(super) context: &'a mut Context<'b>,
+    pub(super) driver: Driver,
     /// From the piece's own coordinates to troff's, in points.
     pub(super) frame: Transform,
-    unit: f32,
     depth: usize,
-    /// Whether `def` is for the whole document.
-    pub defining: bool,
+    /// What `currentfile` reads.
+    pub data: &'a [u8],
     pub state: GraphicsState,
     pub saved: Vec<GraphicsState>,
     pub items: Vec<Item>,
     pub pdfmarks: Vec<Pdfmark>,
 }
 
-impl<'a> Machine<'a> {
-    pub fn new(memory: &'a mut Memory, pen: &Pen, frame: Transform, unit: f32) -> Self {
-        let (state, saved) = (pen.state.clone(), pen.saved.clone());
-        Self {
-            memory,
-            frame,
-            unit,
-            depth: 0,
-            defining: false,
-            state,
-            saved,
-            items: Vec::new(),
-            pdfmarks: Vec::new(),
-        }
+impl<'a, 'b> Machine<'a, 'b> {
+    pub fn new(
+        memory: &'a mut Memory,
+        context: &'a mut Context<'b>,
+        driver: Driver,
+        frame: Transform,
+    ) -> Self {
+        let (state, saved) = (context.pen().state.clone(), context.pen().saved.clone());
+        let (items, pdfmarks) = Default::default();
+        Self { memory, context, driver, frame, depth: 0, data: &[], state, saved, items, pdfmarks }
     }
 
     pub fn run(&mut self, program: &[Object]) -> Ran {
         // A piece earns steps by its length, so that the work is never more than linear in the input.
-        self.memory.steps = self
-            .memory
-            .steps
-            .saturating_sub(program.iter().map(|object| 64 + weight(object)).sum());
-        self.call(program).inspect_err(|_| self.memory.operands.clear())
+        let earned = program.iter().map(|object| 64 + weight(object)).sum();
+        self.memory.steps = self.memory.steps.min(MOST_STEPS).saturating_sub(earned);
+        let open = self.memory.open.clone();
+        self.call(program)
+            .inspect_err(|_| (self.memory.operands, self.memory.open) = (Vec::new(), open))
     }
 
     /// Fails if the piece left operands for a later one, or made a pdfmark that only a distiller knows.
     pub fn stands_alone(&mut self) -> Ran {
-        let is_known = |mark: &Pdfmark| KINDS.contains(&mark.kind.as_str());
-        if std::mem::take(&mut self.memory.operands).is_empty()
-            && self.pdfmarks.iter().all(is_known)
-        {
-            Ok(())
-        } else {
-            Err(String::new())
-        }
+        let is_clean = std::mem::take(&mut self.memory.operands).is_empty();
+        if is_clean && self.pdfmarks.iter().all(Pdfmark::is_known) { Ok(()) } else { unable() }
+    }
+
+    /// Fails if the piece left a clip in force, since troff's own marks are never clipped.
+    pub fn leaves_no_clip(&self) -> Ran {
+        let mut states = self.saved.iter().chain([&self.state]);
+        if states.all(|state| state.clips.is_empty()) { Ok(()) } else { Err("clip".to_owned()) }
     }
 
     fn call(&mut self, program: &[Object]) -> Ran {
@@ -101,198 +110,327 @@ impl<'a> Machine<'a> {
             return Err("recursion".to_owned());
         }
         self.depth += 1;
-        for object in program {
-            match object {
-                Object::Operator(name) => match self.lookup(name) {
-                    Some(Object::Procedure(body)) => self.call(&body)?,
-                    Some(other) => self.push(other)?,
-                    None => self
-                        .operator(name)
-                        .map_err(|cause| if cause.is_empty() { name.to_string() } else { cause })?,
-                },
-                other => self.push(other.clone())?,
-            }
-        }
+        let ran = program.iter().try_for_each(|object| match object {
+            Object::Word(_) | Object::Operator(_) => self.execute(object),
+            other => self.push(other.clone()),
+        });
         self.depth -= 1;
-        Ok(())
+        ran
+    }
+
+    pub(super) fn execute(&mut self, object: &Object) -> Ran {
+        let (name, ran) = match object {
+            Object::Procedure(body) => return self.call(body),
+            Object::Code(array) => return self.call(&self.memory.array(*array)),
+            Object::Operator(name) => (name, self.operate(name)),
+            Object::Word(name) => match self.memory.find(name).map(|found| found.1.clone()) {
+                Some(word @ Object::Word(_)) => return self.call(&[word]),
+                Some(other) => return self.execute(&other),
+                None => (name, self.operate(name)),
+            },
+            other => return self.push(other.clone()),
+        };
+        ran.map_err(|cause| if cause.is_empty() { name.to_string() } else { cause })
+    }
+
+    /// Runs a name that the document has not defined.
+    fn operate(&mut self, name: &str) -> Ran {
+        self.spend(1)?;
+        if let Some(handler) = handler(name) {
+            return handler(self, name);
+        }
+        let (unit, scale) = (self.context.unit() as f32, self.frame.magnification());
+        match (name, self.driver) {
+            ("u", _) => {
+                self.numbers().and_then(|[units]| self.push_numbers(&[units * unit / scale]))
+            }
+            ("inch", Driver::Dpost) => {
+                self.numbers().and_then(|[n]| self.push_numbers(&[n * 72.0]))
+            }
+            ("f", Driver::Dpost) => self.choose_as_dpost(),
+            _ => self.constant(name)?.map_or_else(unable, |object| self.push(object)),
+        }
+    }
+
+    /// What the system, or the prologue of the piece's driver, defines.
+    pub(super) fn constant(&mut self, name: &str) -> Ran<Option<Object>> {
+        let unit = self.context.unit() as f32;
+        Ok(Some(match (name, self.driver) {
+            _ if handler(name).is_some() => Object::Operator(name.into()),
+            ("true" | "false", _) => Object::Bool(name == "true"),
+            ("null", _) => Object::Null,
+            ("languagelevel", _) => Object::Number(2.0),
+            ("systemdict", _) => Object::Dictionary(memory::SYSTEM),
+            ("userdict", _) => Object::Dictionary(memory::USER),
+            ("statusdict", _) => Object::Dictionary(memory::STATUS),
+            ("FontDirectory", _) => Object::Dictionary(memory::FONTS),
+            ("StandardEncoding" | "ISOLatin1Encoding", _) => self.encoding(name)?,
+            ("scaling", Driver::Dpost) => Object::Number(unit),
+            ("resolution", Driver::Dpost) => Object::Number(72.0 / unit),
+            ("ptsize", Driver::Dpost) => Object::Number(self.context.em().or(unable())?),
+            ("size", Driver::Dpost) => Object::Number(self.context.em().or(unable())? / unit),
+            (_, Driver::Dpost) => return Ok(self.dposts_font(name)),
+            ("PL", _) => Object::Number(self.context.paper().or(unable())?.height),
+            ("RES", _) => Object::Number(72.0),
+            ("LS", _) => Object::Bool(false),
+            _ => return Ok(None),
+        }))
     }
 
     pub(super) fn spend(&mut self, steps: usize) -> Ran {
-        self.memory.steps += steps;
-        if self.memory.steps > MOST_STEPS { Err("a long loop".to_owned()) } else { Ok(()) }
+        self.memory.steps = self.memory.steps.saturating_add(steps);
+        if self.memory.steps > MOST_STEPS { Err(TOO_LONG.to_owned()) } else { Ok(()) }
     }
 
-    fn lookup(&self, name: &str) -> Option<Object> {
-        self.memory.dictionaries.iter().rev().find_map(|dictionary| dictionary.get(name)).cloned()
-    }
-
-    fn push(&mut self, object: Object) -> Ran {
+    pub(super) fn push(&mut self, object: Object) -> Ran {
         self.spend(weight(&object))?;
         self.memory.operands.push(object);
-        if self.memory.operands.len() > MOST_OPERANDS { Err(String::new()) } else { Ok(()) }
+        if self.memory.operands.len() > MOST_OPERANDS { unable() } else { Ok(()) }
     }
 
-    pub(super) fn push_number(&mut self, number: f32) -> Ran {
-        if number.abs() < 1e12 {
-            self.push(Object::Data(Value::Number(number)))
-        } else {
-            Err(String::new())
-        }
+    pub(super) fn push_numbers(&mut self, numbers: &[f32]) -> Ran {
+        let push = |&n: &f32| if n.abs() < 1e12 { self.push(Object::Number(n)) } else { unable() };
+        numbers.iter().try_for_each(push)
     }
 
-    fn pop(&mut self) -> Ran<Object> {
-        self.spend(1)?;
+    pub(super) fn pop(&mut self) -> Ran<Object> {
         self.memory.operands.pop().ok_or_else(String::new)
-    }
-
-    pub(super) fn value(&mut self) -> Ran<Value> {
-        if let Object::Data(value) = self.pop()? { Ok(value) } else { Err(String::new()) }
     }
 
     /// The top `N` operands as numbers, in the order in which they were pushed.
     pub(super) fn numbers<const N: usize>(&mut self) -> Ran<[f32; N]> {
         let mut numbers = [0.0; N];
         for number in numbers.iter_mut().rev() {
-            *number = self
-                .value()?
-                .as_number()
-                .filter(|number| number.abs() < 1e12)
-                .ok_or_else(String::new)?;
+            match self.pop()? {
+                Object::Number(value) if value.abs() < 1e12 => *number = value,
+                _ => return unable(),
+            }
         }
         Ok(numbers)
     }
 
-    fn procedure(&mut self) -> Ran<Rc<[Object]>> {
-        if let Object::Procedure(body) = self.pop()? { Ok(body) } else { Err(String::new()) }
+    pub(super) fn count(&mut self) -> Ran<usize> {
+        self.numbers().and_then(|[count]| if count < 0.0 { unable() } else { Ok(count as usize) })
+    }
+
+    pub(super) fn truth(&mut self) -> Ran<bool> {
+        if let Object::Bool(truth) = self.pop()? { Ok(truth) } else { unable() }
     }
 
     /// Where the top `count` operands start.
-    fn top(&self, count: f32) -> Ran<usize> {
-        self.memory
-            .operands
-            .len()
-            .checked_sub(count as usize)
-            .filter(|_| count >= 0.0)
-            .ok_or_else(String::new)
+    pub(super) fn top(&self, count: usize) -> Ran<usize> {
+        self.memory.operands.len().checked_sub(count).ok_or_else(String::new)
     }
 
-    fn values_since_mark(&mut self) -> Ran<Vec<Value>> {
-        let mut values = Vec::new();
-        while self.memory.operands.last() != Some(&Object::Mark) {
-            values.push(self.value()?);
-        }
-        self.pop()?;
-        values.reverse();
-        if values.iter().any(|value| nesting(value) >= DEEPEST) {
-            Err(String::new())
-        } else {
-            Ok(values)
-        }
+    fn since_mark(&mut self) -> Ran<usize> {
+        let count = self.memory.operands.iter().rev().position(|object| *object == Object::Mark);
+        self.spend(count.unwrap_or(MOST_OPERANDS) / 16).and(count.ok_or_else(String::new))
     }
 
-    fn entries_since_mark(&mut self) -> Ran<Entries> {
-        let values = self.values_since_mark()?;
-        let entry = |pair: &[Value]| Some((pair[0].as_str()?.to_owned(), pair.get(1)?.clone()));
-        values.chunks(2).map(entry).collect::<Option<_>>().ok_or_else(String::new)
+    /// Takes the operands above the mark, and the mark.
+    pub(super) fn pop_to_mark(&mut self) -> Ran<Vec<Object>> {
+        let start = self.since_mark().and_then(|count| self.top(count))?;
+        let objects = self.memory.operands.split_off(start);
+        self.pop().map(|_| objects)
     }
 
-    fn operator(&mut self, name: &str) -> Ran {
-        let data = match name {
-            "[" | "<<" | "mark" => return self.push(Object::Mark),
-            "]" => Value::Array(self.values_since_mark()?),
-            ">>" => Value::Dictionary(self.entries_since_mark()?),
-            "true" | "false" => Value::Bool(name == "true"),
-            "null" => Value::Null,
-            "eq" | "ne" => Value::Bool((self.pop()? == self.pop()?) == (name == "eq")),
-            "lt" | "le" | "gt" | "ge" => self.numbers().map(|[a, b]| {
-                Value::Bool(if a == b {
-                    name.ends_with('e')
+    fn arithmetic(&mut self, name: &str) -> Ran {
+        let truth = match name {
+            "eq" | "ne" => {
+                let (a, b) = (self.pop()?, self.pop()?);
+                let is_text = |it: &Object| matches!(it, Object::Name(_) | Object::String(_));
+                let same = if is_text(&a) && is_text(&b) {
+                    composite::key(&a) == composite::key(&b)
                 } else {
-                    (a < b) == name.starts_with('l')
-                })
-            })?,
-            "not" => Value::Bool(self.value()? == Value::Bool(false)),
-            "add" | "sub" | "mul" | "div" | "idiv" | "mod" | "atan" => {
-                return self.numbers().and_then(|[a, b]| self.push_number(binary(name, a, b)));
-            }
-            "neg" | "abs" | "sqrt" | "sin" | "cos" | "round" | "cvi" | "cvr" => {
-                return self.numbers().and_then(|[a]| self.push_number(unary(name, a)));
-            }
-            "u" => {
-                return self.numbers().and_then(|[units]| {
-                    self.push_number(units * self.unit / self.frame.magnification())
-                });
-            }
-            _ => return self.statement(name),
-        };
-        self.push(Object::Data(data))
-    }
-
-    fn statement(&mut self, name: &str) -> Ran {
-        match name {
-            "bind" => {}
-            "pop" => drop(self.pop()?),
-            "exch" => self.top(2.0).map(|start| self.memory.operands.swap(start, start + 1))?,
-            "dup" | "copy" | "index" => {
-                let count = if name == "dup" {
-                    1.0
-                } else {
-                    self.numbers::<1>()?[0] + f32::from(name == "index")
+                    a == b
                 };
-                let copies = self.memory.operands[self.top(count)?..]
-                    .iter()
-                    .take(if name == "copy" { usize::MAX } else { 1 });
-                copies
-                    .cloned()
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .try_for_each(|object| self.push(object))?;
+                same == (name == "eq")
+            }
+            "lt" | "le" | "gt" | "ge" => self.numbers().map(|[a, b]| {
+                if a == b { name.ends_with('e') } else { (a < b) == name.starts_with('l') }
+            })?,
+            "not" => !self.truth()?,
+            "and" | "or" | "xor" => {
+                let combine = |a: i32, b: i32| match name {
+                    "and" => a & b,
+                    "or" => a | b,
+                    _ => a ^ b,
+                };
+                match (self.pop()?, self.pop()?) {
+                    (Object::Bool(a), Object::Bool(b)) => combine(a.into(), b.into()) != 0,
+                    (Object::Number(a), Object::Number(b)) => {
+                        return self.push_numbers(&[combine(a as i32, b as i32) as f32]);
+                    }
+                    _ => return unable(),
+                }
+            }
+            "add" | "sub" | "mul" | "div" | "idiv" | "mod" | "atan" | "exp" => {
+                return self.numbers().and_then(|[a, b]| self.push_numbers(&[binary(name, a, b)]));
+            }
+            _ => return self.numbers().and_then(|[a]| self.push_numbers(&[unary(name, a)])),
+        };
+        self.push(Object::Bool(truth))
+    }
+
+    fn stack(&mut self, name: &str) -> Ran {
+        match name {
+            "pop" => drop(self.pop()?),
+            "exch" => self.top(2).map(|start| self.memory.operands.swap(start, start + 1))?,
+            "copy" if !matches!(self.memory.operands.last(), Some(Object::Number(_))) => {
+                self.copy_composite()?;
+            }
+            "dup" | "copy" | "index" => {
+                let count =
+                    if name == "dup" { 1 } else { self.count()? + usize::from(name == "index") };
+                let start = self.top(count)?;
+                for place in (start..).take(if name == "copy" { count } else { 1 }) {
+                    self.push(self.memory.operands[place].clone())?;
+                }
             }
             "roll" => {
-                let [count, by] = self.numbers()?;
+                let ([by], count) = (self.numbers()?, self.count()?);
                 let start = self.top(count)?;
-                self.memory.operands[start..]
-                    .rotate_right((by as i64).rem_euclid((count as i64).max(1)) as usize);
+                self.spend(count / 16)?;
+                let by = (by as i64).rem_euclid(count.max(1) as i64);
+                self.memory.operands[start..].rotate_right(by as usize);
             }
-            "def" => {
-                let (object, key) = (self.pop()?, self.value()?);
-                self.memory.dictionaries[usize::from(!self.defining)]
-                    .insert(key.as_str().ok_or_else(String::new)?.into(), object);
+            "clear" => self.memory.operands.clear(),
+            "count" => self.push_numbers(&[self.memory.operands.len() as f32])?,
+            "cleartomark" => drop(self.pop_to_mark()?),
+            "counttomark" => {
+                self.since_mark().and_then(|count| self.push_numbers(&[count as f32]))?
             }
-            "if" | "ifelse" => {
-                let otherwise = if name == "if" { Rc::default() } else { self.procedure()? };
-                let (then, condition) = (self.procedure()?, self.value()?);
-                self.call(if condition == Value::Bool(true) { &then } else { &otherwise })?;
+            _ => self.push(Object::Mark)?,
+        }
+        Ok(())
+    }
+
+    /// Runs a loop's body once for each group of operands, until `exit`.
+    fn repeat(&mut self, body: &Object, turns: impl Iterator<Item = Vec<Object>>) -> Ran {
+        let mut turn = |operands: Vec<Object>| {
+            operands.into_iter().try_for_each(|object| self.push(object))?;
+            self.spend(1).and_then(|()| self.execute_within(body))
+        };
+        turns
+            .into_iter()
+            .try_for_each(&mut turn)
+            .or_else(|cause| if cause == EXIT { Ok(()) } else { Err(cause) })
+    }
+
+    /// Runs an operand, one level further down.
+    pub(super) fn execute_within(&mut self, object: &Object) -> Ran {
+        match object {
+            Object::Word(_) | Object::Operator(_) => self.call(std::slice::from_ref(object)),
+            other => self.execute(other),
+        }
+    }
+
+    fn control(&mut self, name: &str) -> Ran {
+        if name == EXIT {
+            return unable();
+        }
+        let body = self.pop()?;
+        match name {
+            "exec" => self.execute_within(&body),
+            // What the machine cannot do is no fault of the document's, so it is not caught.
+            "stopped" => self.execute_within(&body).and_then(|()| self.push(Object::Bool(false))),
+            "if" => {
+                if self.truth()? {
+                    self.execute_within(&body)
+                } else {
+                    Ok(())
+                }
+            }
+            "ifelse" => {
+                let then = self.pop()?;
+                self.truth()
+                    .and_then(|truth| self.execute_within(if truth { &then } else { &body }))
             }
             "repeat" => {
-                let (body, [times]) = (self.procedure()?, self.numbers()?);
-                (0..times as usize).try_for_each(|_| self.call(&body))?;
+                self.count().and_then(|times| self.repeat(&body, (0..times).map(|_| Vec::new())))
             }
+            "loop" => self.repeat(&body, std::iter::repeat(Vec::new())),
             "for" => {
-                let (body, [first, step, last]) = (self.procedure()?, self.numbers()?);
-                for value in (0..)
-                    .map(|n| first + step * n as f32)
-                    .take_while(|value| (last - value) * step.signum() >= 0.0)
-                {
-                    self.push_number(value)?;
-                    self.call(&body)?;
-                }
+                let [first, step, last] = self.numbers()?;
+                let values = (0..).map(|n| first + step * n as f32);
+                let values = values.take_while(|value| (last - value) * step.signum() >= 0.0);
+                self.repeat(&body, values.map(|value| vec![Object::Number(value)]))
             }
-            "pdfmark" => {
-                let kind = self.value()?.as_str().ok_or_else(String::new)?.to_owned();
-                let mut entries = self.entries_since_mark()?;
-                if let Some((_, Value::Array(sides))) =
-                    entries.iter_mut().find(|entry| entry.0 == "Rect")
-                {
-                    let factors = [self.frame.0[0], self.frame.0[3]].into_iter().cycle();
-                    sides.iter_mut().zip(factors).for_each(|(side, factor)| {
-                        *side = Value::Number(side.as_number().unwrap_or(0.0) * factor)
-                    });
+            "forall" => match self.pop()? {
+                Object::Dictionary(number) => {
+                    let entries = self.entries(number)?.into_iter();
+                    self.repeat(&body, entries.map(|(key, value)| vec![Object::Name(key), value]))
                 }
-                self.pdfmarks.push(Pdfmark { kind, entries });
-            }
-            _ => self.graphics(name)?,
+                other => {
+                    let elements = self.elements(&other)?.into_iter();
+                    self.repeat(&body, elements.map(|element| vec![element]))
+                }
+            },
+            "bind" => self.bound(&body).and_then(|bound| self.push(bound)),
+            _ => self.pdfmark(&body),
         }
+    }
+
+    /// A procedure whose operators keep their meaning, whatever is defined later.
+    fn bound(&mut self, object: &Object) -> Ran<Object> {
+        Ok(match object {
+            Object::Procedure(body) => {
+                self.spend(body.len() / 16)?;
+                Object::Procedure(body.iter().map(|inner| self.bound(inner)).collect::<Ran<_>>()?)
+            }
+            Object::Word(name) if handler(name).is_some() && self.memory.find(name).is_none() => {
+                Object::Operator(name.clone())
+            }
+            other => other.clone(),
+        })
+    }
+
+    fn value(&mut self, object: &Object, depth: usize) -> Ran<Value> {
+        self.spend(weight(object))?;
+        Ok(match object {
+            _ if depth >= DEEPEST => return unable(),
+            Object::Null => Value::Null,
+            Object::Bool(truth) => Value::Bool(*truth),
+            Object::Number(number) => Value::Number(*number),
+            Object::Name(name) => Value::name(name),
+            Object::String(literal) => Value::Text(literal.text()),
+            Object::Array(_) => {
+                let elements = self.elements(object)?;
+                Value::Array(
+                    elements.iter().map(|it| self.value(it, depth + 1)).collect::<Ran<_>>()?,
+                )
+            }
+            Object::Dictionary(number) => {
+                let entries = self.entries(*number)?;
+                let entry = |(key, it): &(std::rc::Rc<str>, Object)| {
+                    Ok((key.to_string(), self.value(it, depth + 1)?))
+                };
+                Value::Dictionary(entries.iter().map(entry).collect::<Ran<_>>()?)
+            }
+            // A pdfmark names an object of the PDF in braces.
+            Object::Procedure(body) => match &body[..] {
+                [Object::Word(name)] => Value::Name(format!("{{{name}}}")),
+                _ => return unable(),
+            },
+            _ => return unable(),
+        })
+    }
+
+    fn pdfmark(&mut self, kind: &Object) -> Ran {
+        let kind = composite::key(kind).ok_or_else(String::new)?.to_string();
+        let mut entries = Entries::new();
+        for pair in self.pop_to_mark()?.chunks(2) {
+            let [key, value] = pair else { return unable() };
+            let key = self.value(key, 0)?.as_str().ok_or_else(String::new)?.to_owned();
+            entries.push((key, self.value(value, 0)?));
+        }
+        if let Some((_, Value::Array(sides))) = entries.iter_mut().find(|entry| entry.0 == "Rect") {
+            let factors = [self.frame.0[0], self.frame.0[3]].into_iter().cycle();
+            for (side, factor) in sides.iter_mut().zip(factors) {
+                *side = Value::Number(side.as_number().unwrap_or(0.0) * factor);
+            }
+        }
+        self.pdfmarks.push(Pdfmark::new(kind, entries));
         Ok(())
     }
 }
@@ -305,6 +443,7 @@ fn binary(name: &str, a: f32, b: f32) -> f32 {
         "div" => a / b,
         "idiv" => (a / b).trunc(),
         "mod" => a % b,
+        "exp" => a.powf(b),
         _ => a.atan2(b).to_degrees().rem_euclid(360.0),
     }
 }
@@ -316,29 +455,21 @@ fn unary(name: &str, a: f32) -> f32 {
         "sqrt" => a.sqrt(),
         "sin" => a.to_radians().sin(),
         "cos" => a.to_radians().cos(),
+        "ln" => a.ln(),
+        "log" => a.log10(),
         "round" => (a + 0.5).floor(),
-        "cvi" => a.trunc(),
+        "floor" => a.floor(),
+        "ceiling" => a.ceil(),
+        "cvi" | "truncate" => a.trunc(),
         _ => a,
     }
 }
 
-fn children(value: &Value) -> Vec<&Value> {
-    match value {
-        Value::Array(values) => values.iter().collect(),
-        Value::Dictionary(entries) => entries.iter().map(|entry| &entry.1).collect(),
-        _ => Vec::new(),
-    }
-}
-
-fn nesting(value: &Value) -> usize {
-    children(value).into_iter().map(|child| 1 + nesting(child)).max().unwrap_or(0)
-}
-
-/// The steps that copying an object costs.
+/// The steps that handling an object costs.
 fn weight(object: &Object) -> usize {
-    fn size(value: &Value) -> usize {
-        1 + value.as_str().map_or(0, |text| text.len() / 64)
-            + children(value).into_iter().map(size).sum::<usize>()
+    match object {
+        Object::String(literal) => 1 + literal.size() / 64,
+        Object::Name(name) => 1 + name.len() / 64,
+        _ => 1,
     }
-    if let Object::Data(value) = object { size(value) } else { 1 }
 }

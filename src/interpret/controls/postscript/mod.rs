@@ -1,23 +1,29 @@
 //! A document's own PostScript.
 //!
-//! Macro packages send short pieces that turn text, set colours and line styles, fill paths and
-//! make pdfmarks. A small machine runs those, so they work in every format. What it cannot run
+//! Macro packages send short pieces that turn or show text, set colours and line styles, fill
+//! paths and make pdfmarks. A small machine runs those, so they work in every format. What it cannot run
 //! goes to a PostScript back end as it is; any other format says once that it is left out.
 
+mod composite;
 mod graphics;
+mod image;
 mod machine;
+mod memory;
 mod scan;
+mod text;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
-pub use machine::Pdfmark;
-use machine::{Machine, Memory};
-use scan::Object;
+use machine::Machine;
+use memory::{Memory, Object};
 
 use super::pdfmark::{self, Children};
 use super::{Context, needs};
 use crate::error::{Result, quoted};
-use crate::page::{Entries, Item, Segment, Transform};
+use crate::interpret::graphics::GraphicsState;
+use crate::page::{Entries, Item, NeededFont, Point, Segment, Transform};
+use crate::picture;
 
 /// The driver that a piece was written for, which decides its coordinates.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,7 +46,13 @@ const MOST_DEFINITIONS: usize = 16 << 20;
 /// What the document's PostScript has defined, and what its pdfmarks leave in force.
 #[derive(Default)]
 pub struct Environment {
+    /// The memory that each page starts with, and that of the page in hand.
+    start: Memory,
     memory: Memory,
+    /// How many marks the page had after the last piece. Any text since then has reset the font.
+    marks: usize,
+    /// The fonts that the definitions ask for, which every page needs.
+    pub fonts: Vec<NeededFont>,
     definitions: String,
     shared: Arc<str>,
     complained: bool,
@@ -67,44 +79,43 @@ impl Environment {
         }
         if passes {
             self.definitions.extend([code, "\n"]);
+            for font in context.fonts_for(&picture::fonts_asked(code.as_bytes())) {
+                self.fonts.retain(|known| known.name != font.name);
+                self.fonts.push(font);
+            }
         }
-        let had_hook = self.memory.defines("BPhook");
+        let had_hook = self.start.find("BPhook").is_some();
         // A definition that the machine cannot make matters only if a piece then uses it.
-        if let Ok(program) = scan::scan(code) {
-            let mut machine = Machine::new(
-                &mut self.memory,
-                context.pen(),
-                Transform::IDENTITY,
-                context.unit() as f32,
-            );
-            machine.defining = true;
+        let (program, mut pdfmarks) = (scan::scan(code).unwrap_or_default(), Vec::new());
+        for memory in [&mut self.start, &mut self.memory] {
+            let mut machine = Machine::new(memory, context, Driver::Grops, Transform::IDENTITY);
             drop(machine.run(&program));
+            pdfmarks = machine.pdfmarks;
+        }
+        for mark in pdfmarks.into_iter().filter(|_| !passes) {
+            pdfmark::obey(context, &mut self.children, mark)?;
         }
         // grops moves definitions to the front, so a hook serves the page that defines it too.
         if had_hook || !context.has_page() { Ok(()) } else { self.run_hook(context) }
     }
 
     pub fn begin_page(&mut self, context: &mut Context<'_>) -> Result<()> {
-        self.memory.turn_page();
+        self.memory.restore(&self.start);
         self.run_hook(context)
     }
 
     fn run_hook(&mut self, context: &mut Context<'_>) -> Result<()> {
-        if self.memory.defines("BPhook") && !passes_postscript(context) {
+        if self.start.find("BPhook").is_some() && !passes_postscript(context) {
             self.run(context, "BPhook", Driver::Hook)?;
         }
         Ok(())
     }
 
     /// Keys and values in PostScript's notation.
-    pub fn entries_from(&mut self, context: &Context<'_>, keys: &str) -> Result<Entries> {
+    pub fn entries_from(&mut self, context: &mut Context<'_>, keys: &str) -> Result<Entries> {
         let program = scan::scan(&format!("[{keys} /ANN pdfmark"));
-        let mut machine = Machine::new(
-            &mut self.memory,
-            context.pen(),
-            Transform::IDENTITY,
-            context.unit() as f32,
-        );
+        let mut machine =
+            Machine::new(&mut self.memory, context, Driver::Grops, Transform::IDENTITY);
         let ran = program.and_then(|program| machine.run(&program));
         ran.ok()
             .and(machine.pdfmarks.pop())
@@ -124,12 +135,12 @@ impl Environment {
             let has = |name: &str| {
                 program
                     .iter()
-                    .any(|object| matches!(object, Object::Operator(other) if **other == *name))
+                    .any(|object| matches!(object, Object::Word(other) if **other == *name))
             };
             let usual = |name: &str| {
                 USUAL.split(' ').any(|usual| usual == name) || name == "gsave" && has("rotate")
             };
-            program.iter().all(|object| !matches!(object, Object::Operator(name) if !usual(name)))
+            program.iter().all(|object| !matches!(object, Object::Word(name) if !usual(name)))
         };
         if driver == Driver::Grops
             && passes_postscript(context)
@@ -140,10 +151,14 @@ impl Environment {
         }
         let (at, width, passes) =
             (context.here(), context.line_width()?, passes_postscript(context));
-        let mut machine = Machine::new(&mut self.memory, context.pen(), frame, unit);
+        if context.mark_count() != self.marks {
+            context.pen_mut().state.font = None;
+        }
+        let mut machine = Machine::new(&mut self.memory, context, driver, frame);
         machine.start_at((driver == Driver::Grops).then_some(at), width);
         match program
             .and_then(|program| machine.run(&program))
+            .and_then(|()| machine.leaves_no_clip())
             .and_then(|()| if passes { machine.stands_alone() } else { Ok(()) })
         {
             Ok(()) => {
@@ -151,6 +166,7 @@ impl Environment {
                 let pen = context.pen_mut();
                 (pen.state, pen.saved) = (state, saved);
                 items.into_iter().for_each(|item| context.mark(item));
+                self.marks = context.mark_count();
                 pdfmarks
                     .into_iter()
                     .try_for_each(|mark| pdfmark::obey(context, &mut self.children, mark))?;
@@ -171,6 +187,55 @@ impl Environment {
             }
         }
         Ok(())
+    }
+
+    /// Runs dpost's code at the origin, and returns the marks that it makes.
+    pub fn draw(
+        &mut self,
+        context: &mut Context<'_>,
+        code: &Code,
+        data: &[u8],
+    ) -> std::result::Result<Vec<Item>, String> {
+        let (unit, colour) = (context.unit() as f32, context.pen().state.colour);
+        let width = context.line_width().unwrap_or(0.0);
+        let mut machine =
+            Machine::new(&mut self.memory, context, Driver::Dpost, Transform::scale(unit, -unit));
+        (machine.state, machine.saved) =
+            (GraphicsState { colour, ..GraphicsState::default() }, Vec::new());
+        machine.data = data;
+        machine.start_at(Some(Point::default()), width);
+        machine.run(&code.0).map(|()| machine.items)
+    }
+
+    /// The value of each procedure in `functions` at one number.
+    pub fn evaluate<const N: usize>(
+        &mut self,
+        context: &mut Context<'_>,
+        functions: &Code,
+        at: f32,
+    ) -> Option<[f32; N]> {
+        let call = |function: &Object| {
+            [Object::Number(at), function.clone(), Object::Operator("exec".into())]
+        };
+        let program: Vec<Object> = functions.0.last_chunk::<N>()?.iter().flat_map(call).collect();
+        let mut machine =
+            Machine::new(&mut self.memory, context, Driver::Dpost, Transform::IDENTITY);
+        machine.run(&program).and_then(|()| machine.numbers()).ok()
+    }
+}
+
+/// PostScript that has been read, to be run many times.
+#[derive(Clone)]
+pub struct Code(Rc<[Object]>);
+
+impl Code {
+    /// The error is the text at which reading failed.
+    pub fn read(code: &str) -> std::result::Result<Self, String> {
+        scan::scan(code).map(|objects| Self(objects.into()))
+    }
+
+    pub fn then(&self, next: &Self) -> Self {
+        Self(self.0.iter().chain(&*next.0).cloned().collect())
     }
 }
 
@@ -197,6 +262,19 @@ fn pass_postscript(context: &mut Context<'_>, code: &str, frame: Transform) {
             Segment::Close => "closepath\n".to_owned(),
         };
     }
+    // The back end's own fonts have only the glyphs that troff used, at codes of their own.
+    let shows = code.contains("show") || code.contains("charpath") || code.contains("stringwidth");
+    let type_in_force = context.type_in_force().filter(|_| shows);
+    let mut asked = picture::fonts_asked(code.as_bytes());
+    let follows_text = !context.ends_in_postscript();
+    let mut font = String::new();
+    if let Some((name, points)) = type_in_force.filter(|_| follows_text) {
+        let size = points / frame.magnification();
+        font = format!("/{name}[{size} 0 0 {} 0 0]selectfont\n", -size * frame.0[3].signum());
+        asked.extend(picture::fonts_asked(font.as_bytes()));
+    }
+    let fonts = context.fonts_for(&asked);
+    context.need_fonts(&fonts);
     let space = frame.then(context.pen().state.transform);
     let concat = |map: Transform| match map.0 {
         _ if space == Transform::IDENTITY => String::new(),
@@ -205,7 +283,7 @@ fn pass_postscript(context: &mut Context<'_>, code: &str, frame: Transform) {
     let width = context.line_width().unwrap_or(0.0) / frame.magnification();
     let (enter, leave) = (concat(space), concat(space.inverse().unwrap_or_default()));
     whole += &format!(
-        "/u{{{} mul}}def {width:.3} setlinewidth\n{enter}{code}\n{leave}",
+        "/u{{{} mul}}def {width:.3} setlinewidth\n{enter}{font}{code}\n{leave}",
         context.unit() / f64::from(frame.magnification())
     );
     // The back end has now undone as many saved states as the code does.

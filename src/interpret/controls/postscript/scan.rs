@@ -2,19 +2,77 @@
 
 use std::rc::Rc;
 
+use super::memory::Object;
+use crate::ascii85;
 use crate::interpret::controls::strings;
-use crate::page::Value;
-use crate::text::{decode, from_utf16};
+use crate::text::{decode, from_hex, from_utf16};
 
 /// The deepest nesting of procedures, arrays and dictionaries.
 pub const DEEPEST: usize = 32;
 
+/// A string. In a pdfmark it is text that may hold troff's escapes, and anywhere else it is bytes.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Object {
-    Data(Value),
-    Operator(Rc<str>),
-    Procedure(Rc<[Object]>),
-    Mark,
+pub enum Literal {
+    /// As it was written between parentheses.
+    Written(Rc<str>),
+    Bytes(Rc<[u8]>),
+}
+
+impl Literal {
+    /// At least as many bytes as it has.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Written(text) => text.len(),
+            Self::Bytes(bytes) => bytes.len(),
+        }
+    }
+
+    pub fn text(&self) -> String {
+        match self {
+            Self::Written(text) => strings::plain(text),
+            Self::Bytes(bytes) => match bytes.strip_prefix(b"\xFE\xFF") {
+                Some(units) => from_utf16(units, u16::from_be_bytes),
+                None => decode(bytes).into_owned(),
+            },
+        }
+    }
+
+    pub fn bytes(&self) -> Rc<[u8]> {
+        let mut rest = match self {
+            Self::Written(text) => text.as_bytes(),
+            Self::Bytes(bytes) => return bytes.clone(),
+        };
+        let mut bytes = Vec::new();
+        while let Some(&byte) = rest.split_off_first() {
+            if byte != b'\\' {
+                bytes.push(byte);
+                continue;
+            }
+            let octal =
+                rest.iter().take(3).take_while(|digit| matches!(digit, b'0'..=b'7')).count();
+            match rest.split_off(..octal.max(1)).unwrap_or_default() {
+                digits if octal > 0 => {
+                    bytes.push(digits.iter().fold(0, |value, digit| value << 3 | (digit - b'0')));
+                }
+                b"\n" => {}
+                b"n" => bytes.push(b'\n'),
+                b"r" => bytes.push(b'\r'),
+                b"t" => bytes.push(b'\t'),
+                other => bytes.extend(other),
+            }
+        }
+        bytes.into()
+    }
+}
+
+fn number(word: &str) -> Option<f32> {
+    match word.split_once('#') {
+        Some((radix, digits)) => {
+            let radix = radix.parse().ok().filter(|radix| (2..=36).contains(radix))?;
+            Some(u32::from_str_radix(digits, radix).ok()? as f32)
+        }
+        None => word.parse::<f32>().ok().filter(|number| number.is_finite()),
+    }
 }
 
 fn is_delimiter(c: char) -> bool {
@@ -42,19 +100,29 @@ pub fn scan(code: &str) -> Result<Vec<Object>, String> {
             ),
             '(' => {
                 let end = string_end(rest, loose).ok_or("(")?;
-                (Some(Object::Data(Value::Text(strings::plain(&rest[1..end])))), end + 1)
+                (Some(Object::String(Literal::Written(rest[1..end].into()))), end + 1)
             }
-            '<' | '>' if rest[1..].starts_with(first) => {
-                (Some(Object::Operator(rest[..2].into())), 2)
-            }
+            '<' | '>' if rest[1..].starts_with(first) => (Some(Object::Word(rest[..2].into())), 2),
             '<' => {
-                let end = rest.find('>').ok_or("<")?;
-                (Some(Object::Data(Value::Text(hex_string(&rest[1..end]).ok_or("<")?))), end + 1)
+                let is_85 = rest.starts_with("<~");
+                let end = if is_85 { rest.find("~>").map(|at| at + 1) } else { rest.find('>') };
+                let inside = &rest.as_bytes()[1..end.ok_or("<")?];
+                if !is_85
+                    && !inside
+                        .iter()
+                        .all(|byte| byte.is_ascii_hexdigit() || byte.is_ascii_whitespace())
+                {
+                    return Err("<".to_owned());
+                }
+                let bytes = if is_85 { ascii85::read(&inside[1..]) } else { from_hex(inside) };
+                (Some(Object::String(Literal::Bytes(bytes.into()))), inside.len() + 2)
             }
-            '[' | ']' => (Some(Object::Operator(rest[..1].into())), 1),
+            // A name that is to be looked up at once means the same when it is looked up later.
+            '/' if rest.starts_with("//") => (None, 2),
+            '[' | ']' => (Some(Object::Word(rest[..1].into())), 1),
             '/' => {
                 let names_anchor =
-                    loose && objects.last() == Some(&Object::Data(Value::name("Dest")));
+                    loose && matches!(objects.last(), Some(Object::Name(key)) if &**key == "Dest");
                 let end = rest[1..]
                     .find(|c: char| if names_anchor { c.is_whitespace() } else { is_delimiter(c) })
                     .map_or(rest.len(), |at| at + 1);
@@ -63,17 +131,13 @@ pub fn scan(code: &str) -> Result<Vec<Object>, String> {
                     .filter_map(|key| rest[1..end].find(key))
                     .min()
                     .map_or(end, |at| at + 1);
-                (Some(Object::Data(Value::Name(strings::plain(&rest[1..end])))), end)
+                (Some(Object::Name(strings::plain(&rest[1..end]).into())), end)
             }
             _ if is_delimiter(first) => return Err(first.into()),
             _ => {
                 let word = rest.split(is_delimiter).next().unwrap_or(rest);
-                let number = word.parse::<f32>().ok().filter(|number| number.is_finite());
                 (
-                    Some(number.map_or_else(
-                        || Object::Operator(word.into()),
-                        |number| Object::Data(Value::Number(number)),
-                    )),
+                    Some(number(word).map_or_else(|| Object::Word(word.into()), Object::Number)),
                     word.len(),
                 )
             }
@@ -110,20 +174,4 @@ fn string_end(text: &str, loose: bool) -> Option<usize> {
         }
     }
     unbalanced.filter(|_| loose)
-}
-
-fn hex_string(text: &str) -> Option<String> {
-    let digits: Vec<u32> = text
-        .chars()
-        .filter(|c| !c.is_whitespace())
-        .map(|c| c.to_digit(16))
-        .collect::<Option<_>>()?;
-    let bytes: Vec<u8> =
-        digits.chunks(2).map(|pair| (pair[0] * 16 + pair.get(1).unwrap_or(&0)) as u8).collect();
-    Some(
-        bytes.strip_prefix(b"\xFE\xFF").map_or_else(
-            || decode(&bytes).into_owned(),
-            |units| from_utf16(units, u16::from_be_bytes),
-        ),
-    )
 }

@@ -5,7 +5,7 @@ use resvg::usvg::{BaseGradient, Paint, SpreadMethod};
 use crate::page::{Colour, Item, Path, Point, Rect, Transform};
 
 /// Steps of at most two levels in 255, which the eye does not see.
-const BANDS: u16 = 128;
+pub const BANDS: u16 = 128;
 
 /// Fills an outline, already placed, with an opaque gradient that does not repeat.
 pub fn fill(paint: &Paint, outline: (Path, bool), place: Transform) -> Option<Item> {
@@ -55,7 +55,7 @@ fn colour_at(gradient: &BaseGradient, along: f32) -> Colour {
     let share = ((along - from.offset().get())
         / (to.offset().get() - from.offset().get()).max(1e-6))
     .clamp(0.0, 1.0);
-    let (from, to) = (super::svg::colour(from.color()), super::svg::colour(to.color()));
+    let (from, to) = (super::colour(from.color()), super::colour(to.color()));
     Colour::Rgb(std::array::from_fn(|n| {
         from.components()[n] * (1.0 - share) + to.components()[n] * share
     }))

@@ -1,20 +1,29 @@
 //! SVG figures as paths and images. Only a part that needs a filter, a mask, a pattern or
 //! blending, which PostScript lacks, is turned into pixels.
 
+mod gradient;
+mod survey;
+
 use std::path::Path as FilePath;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use resvg::usvg::{self, ImageKind, Node};
 
-use super::{LoadedPicture, Request, bitmap, gradient};
-use crate::error::{Error, Result};
-use crate::page::{Bitmap, Cap, Colour, Fill, Item, Join, Path, Rect, Size, Stroke, Transform};
+use super::limits::Work;
+use super::{LoadedPicture, Request, bitmap};
+use crate::error::{Error, Result, quoted};
+use crate::page::{
+    Accepts, Bitmap, Cap, Colour, Fill, Item, Join, Path, Rect, Size, Stroke, Transform,
+};
 
 /// A CSS pixel, in points.
 const PIXEL: f32 = 0.75;
 
 /// Parts that become pixels get this many to the figure's longer side.
 const SAMPLES: f32 = 2400.0;
+
+/// A part that would cost too much at that gets fewer, but no fewer than this.
+const FEWEST_SAMPLES: f32 = 300.0;
 
 /// Groups that are nested deeper than this become pixels too.
 const DEEPEST: usize = 64;
@@ -25,37 +34,59 @@ pub fn read(
     folder: Option<&FilePath>,
     request: &Request<'_>,
 ) -> Result<LoadedPicture> {
-    let refused = Mutex::new(Vec::new());
+    let mut work = Work::default();
+    survey::source(bytes, &mut work)?;
+    // The parser asks for images from within, where an error cannot be returned.
+    let shared = Mutex::new((work, Vec::new(), Ok(())));
+    let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
     let resolve_string: usvg::ImageHrefStringResolverFn<'_> = Box::new(|name, _, _| {
+        let (work, notes, outcome) = &mut *lock();
+        outcome.as_ref().ok()?;
         let file =
             folder.map(|folder| folder.join(name)).filter(|file| request.files.confines(file));
-        let data = file
-            .and_then(|file| crate::files::read(&file).ok())
-            .filter(|data| matches!(bitmap::read(data), Some(Ok(_))));
-        if data.is_none() {
-            refused.lock().unwrap_or_else(PoisonError::into_inner).push(name.to_owned());
+        let data = file.and_then(|file| crate::files::read(&file).ok()).unwrap_or_default();
+        *outcome = work.bytes(data.len());
+        match data[..] {
+            [0xFF, 0xD8, 0xFF, ..] => Some(ImageKind::JPEG(data.into())),
+            [0x89, b'P', b'N', b'G', ..] => Some(ImageKind::PNG(data.into())),
+            _ => {
+                let cause = "which is not a picture in its folder or under -I";
+                notes.push(format!("may not load {}, {cause}", quoted(name)));
+                None
+            }
         }
-        data.map(|data| {
-            if data[0] == 0xFF { ImageKind::JPEG(data.into()) } else { ImageKind::PNG(data.into()) }
-        })
     });
+    let usual = usvg::ImageHrefResolver::default_data_resolver();
+    let resolve_data: usvg::ImageHrefDataResolverFn<'_> =
+        Box::new(|kind, data, options, others| {
+            {
+                let (work, _, outcome) = &mut *lock();
+                outcome.as_ref().ok()?;
+                let is_drawing = matches!(data.trim_ascii_start(), [b'<' | 0x1F | 0xEF, ..]);
+                *outcome =
+                    if is_drawing { survey::source(&data, work) } else { work.bytes(data.len()) };
+                outcome.as_ref().ok()?;
+            }
+            usual(kind, data, options, others)
+        });
     let system = request.system_fonts;
     let fonts = usvg::FontdbResolver::new(move || fonts(system));
-    let image_href = usvg::ImageHrefResolver { resolve_string, ..Default::default() };
+    let image_href = usvg::ImageHrefResolver { resolve_data, resolve_string };
     let resolvers = usvg::Resolvers { image_href, font: &fonts };
     let tree = usvg::Tree::from_data(bytes, &usvg::Options::default(), &resolvers)
         .map_err(|cause| Error::input(format!("it is not good SVG ({cause})")))?;
     drop(resolvers);
+    let (work, notes, outcome) =
+        std::mem::replace(&mut *lock(), (Work::default(), Vec::new(), Ok(())));
+    outcome?;
     let frame = Rect::new(0.0, 0.0, tree.size().width(), tree.size().height());
     let mut items = Vec::new();
-    Walk { frame }.group(tree.root(), Transform::IDENTITY, 0, &mut items)?;
+    let mut walk = Walk { frame, accepts: request.accepts, work };
+    walk.group(tree.root(), Transform::IDENTITY, 0, &mut items)?;
     let item =
         Item::group(Transform::between(frame, Rect::UNIT), Some((Path::rect(frame), false)), items);
-    let refused = refused.into_inner().unwrap_or_else(PoisonError::into_inner);
-    Ok(LoadedPicture {
-        refused,
-        ..LoadedPicture::new(Size::new(frame.max.x * PIXEL, frame.max.y * PIXEL), item, bytes.len())
-    })
+    let size = Size::new(frame.max.x * PIXEL, frame.max.y * PIXEL);
+    Ok(LoadedPicture { notes, ..LoadedPicture::new(size, item, bytes.len()) })
 }
 
 /// Loads fonts for a figure's text, and gives the generic families faces that are there.
@@ -87,11 +118,13 @@ pub fn colour(colour: usvg::Color) -> Colour {
 
 struct Walk {
     frame: Rect,
+    accepts: Accepts,
+    work: Work,
 }
 
 impl Walk {
     fn group(
-        &self,
+        &mut self,
         group: &usvg::Group,
         outer: Transform,
         depth: usize,
@@ -101,31 +134,37 @@ impl Walk {
             let before = items.len();
             if self.node(node, outer, depth, items)?.is_none() {
                 items.truncate(before);
-                items.extend(self.pixels(node, outer));
+                items.extend(self.pixels(node, outer)?);
             }
         }
+        share_clips(items);
         Ok(())
     }
 
     /// Adds a node's marks, or gives none if paths cannot show it.
     fn node(
-        &self,
+        &mut self,
         node: &Node,
         outer: Transform,
         depth: usize,
         items: &mut Vec<Item>,
     ) -> Result<Option<()>> {
         let group = match node {
-            Node::Path(path) if path.is_visible() => return Ok(shape(path, outer, items)),
+            Node::Path(path) if path.is_visible() => {
+                let is_banded =
+                    path.fill().is_some_and(|it| !matches!(it.paint(), usvg::Paint::Color(_)));
+                self.work.steps(if is_banded { 3 * u64::from(gradient::BANDS) } else { 0 })?;
+                return Ok(shape(path, outer, items));
+            }
             Node::Image(image) if image.is_visible() => {
                 let (ImageKind::JPEG(data) | ImageKind::PNG(data)) = image.kind() else {
                     return Ok(None);
                 };
                 let place =
                     Transform::scale(image.size().width(), image.size().height()).then(outer);
-                return Ok(bitmap::read(data)
-                    .transpose()?
-                    .map(|picture| items.push(picture.item(place))));
+                self.work.image(image.size().width() as u32, image.size().height() as u32)?;
+                items.push(bitmap::read(data, self.accepts)?.item(place));
+                return Ok(Some(()));
             }
             Node::Group(group) => group,
             Node::Text(text) => text.flattened(),
@@ -161,25 +200,59 @@ impl Walk {
     }
 
     /// A node as an image, cut to the figure's frame.
-    fn pixels(&self, node: &Node, outer: Transform) -> Option<Item> {
-        let layer = node.abs_layer_bounding_box()?;
-        let area = Rect::new(layer.left(), layer.top(), layer.right(), layer.bottom())
-            .intersection(self.frame)?;
-        let scale = SAMPLES / self.frame.max.x.max(self.frame.max.y);
-        let (width, height) =
-            ((area.size().width * scale).ceil(), (area.size().height * scale).ceil());
-        let mut pixmap = tiny_skia::Pixmap::new(width as u32, height as u32)?;
+    fn pixels(&mut self, node: &Node, outer: Transform) -> Result<Option<Item>> {
+        let Some(layer) = node.abs_layer_bounding_box() else { return Ok(None) };
+        let area = Rect::new(layer.left(), layer.top(), layer.right(), layer.bottom());
+        let Some(area) = area.intersection(self.frame) else { return Ok(None) };
+        let mut samples = SAMPLES;
+        let (width, height, onto, cost) = loop {
+            let scale = samples / self.frame.max.x.max(self.frame.max.y);
+            let (width, height) =
+                ((area.size().width * scale).ceil(), (area.size().height * scale).ceil());
+            let onto = outer.then(Transform::between(area, Rect::new(0.0, 0.0, width, height)));
+            let cost = survey::drawing(node, onto, width * height, &mut self.work)?;
+            if samples <= FEWEST_SAMPLES || self.work.is_cheap(cost) {
+                break (width, height, onto, cost);
+            }
+            samples /= 2.0;
+        };
+        self.work.paint(cost)?;
+        let Some(mut pixmap) = tiny_skia::Pixmap::new(width as u32, height as u32) else {
+            return Ok(None);
+        };
         // resvg moves the node's layer to the origin first, which has to be undone.
-        let onto = outer.then(Transform::between(area, Rect::new(0.0, 0.0, width, height)));
-        resvg::render_node(
-            node,
-            Transform::translate(layer.x(), layer.y()).then(onto).into(),
-            &mut pixmap.as_mut(),
-        )?;
+        let onto = Transform::translate(layer.x(), layer.y()).then(onto);
+        resvg::render_node(node, onto.into(), &mut pixmap.as_mut());
         let image =
-            Bitmap::from_samples(pixmap.width(), pixmap.height(), 4, pixmap.take_demultiplied());
-        Some(Item::Bitmap(Arc::new(image), Transform::between(Rect::UNIT, area)))
+            Bitmap::from_samples(pixmap.width(), pixmap.height(), 4, &pixmap.take_demultiplied());
+        Ok(Some(bitmap::item(image, Transform::between(Rect::UNIT, area), self.accepts)))
     }
+}
+
+/// Puts neighbours that have the same clip in one group. A PDF figure arrives with a group
+/// round each of its marks, and a clip costs far more than a mark does.
+fn share_clips(items: &mut Vec<Item>) {
+    let are_alike = |one: &Item, other: &Item| match (one, other) {
+        (Item::Group(one), Item::Group(other)) => {
+            (one.transform, &one.clip) == (other.transform, &other.clip)
+        }
+        _ => false,
+    };
+    if !items.windows(2).any(|pair| are_alike(&pair[0], &pair[1])) {
+        return;
+    }
+    let merged = |run: &[Item]| match run {
+        [Item::Group(first), _, ..] => {
+            let groups = run
+                .iter()
+                .filter_map(|item| if let Item::Group(it) = item { Some(it) } else { None });
+            let mut inner = groups.flat_map(|group| group.items.iter().cloned()).collect();
+            share_clips(&mut inner);
+            Item::group(first.transform, first.clip.clone(), inner)
+        }
+        _ => run[0].clone(),
+    };
+    *items = items.chunk_by(are_alike).map(merged).collect();
 }
 
 /// A clip that is one path.
