@@ -2,8 +2,8 @@
 
 use super::Arguments;
 use super::programs::{self, Piped};
-use super::source::escape;
 use super::source::survey::Survey;
+use super::source::{Origin, escape};
 use crate::error::{Error, Result, Warnings};
 use crate::leftovers::Scratch;
 
@@ -75,9 +75,11 @@ impl Preprocessor {
 
 /// Asks for the preprocessors that a source needs.
 pub fn ask_for(survey: &Survey<'_>, has_includes: bool, arguments: &mut Arguments) {
-    survey.needs.iter().for_each(|need| arguments.set(need.preprocessor.letter));
+    survey.needs.iter().rev().for_each(|need| arguments.set(need.preprocessor.letter));
     // An included file may have equations between delimiters, and no block at all.
-    if has_includes && arguments.has('e') || survey.needs.iter().any(|need| need.is_included) {
+    if has_includes && arguments.has('e')
+        || survey.needs.iter().any(|need| need.origin == Origin::Included)
+    {
         arguments.set('s');
     }
 }
@@ -88,13 +90,18 @@ pub fn warn_of_unseen(survey: &Survey<'_>, arguments: &Arguments, warnings: &War
         let Preprocessor { name, letter, subject, .. } = need.preprocessor;
         let lacking = [
             (!need.preprocessor.is_asked_for(arguments)).then(|| format!("-{letter}")),
-            (need.is_included && !arguments.has('s')).then(|| "-s".to_owned()),
+            (need.origin == Origin::Included && !arguments.has('s')).then(|| "-s".to_owned()),
         ];
         let lacking = lacking.into_iter().flatten().collect::<Vec<_>>().join(" and ");
-        if !lacking.is_empty() {
-            let cause = format!("this {subject} is set as plain text, since {name} never saw it");
-            warnings.warn(Some(need.place.clone()), format!("{cause}; add {lacking}"));
-        }
+        let cure = match need.origin {
+            Origin::Late => {
+                "include its file by a .so line with no condition and no string".to_owned()
+            }
+            _ if lacking.is_empty() => continue,
+            _ => format!("add {lacking}"),
+        };
+        let cause = format!("this {subject} is set as plain text, since {name} never saw it");
+        warnings.warn(Some(need.place.clone()), format!("{cause}; {cure}"));
     }
 }
 

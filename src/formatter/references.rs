@@ -14,6 +14,7 @@ const MOST_ROUNDS: usize = 4;
 pub struct References {
     /// Whether the next pass is to ask for the labels.
     is_asking: bool,
+    has_pdfmark: bool,
     labels: String,
     destinations: String,
     corners: String,
@@ -23,8 +24,8 @@ pub struct References {
 }
 
 impl References {
-    pub fn new(may_refer_forward: bool) -> Self {
-        Self { is_asking: may_refer_forward, ..Self::default() }
+    pub fn new(may_refer_forward: bool, has_pdfmark: bool) -> Self {
+        Self { is_asking: may_refer_forward, has_pdfmark, ..Self::default() }
     }
 
     /// The pass that must come before the document can be set, if any must.
@@ -49,12 +50,13 @@ impl References {
             format!(".pdfhref Z {}\n", Vec::from_iter(fact.split_whitespace().take(3)).join(" "))
         };
         let corners: String = said.facts("corner").map(corner).collect();
-        if corners.is_empty() || !self.corners.is_empty() {
+        if corners.is_empty() && !self.has_pdfmark || !self.corners.is_empty() {
             return false;
         }
         let destinations: String = lines("destination", ".pdfhref D -N ").collect();
         match self.goes_on(destinations != self.destinations) {
             true => self.destinations = destinations,
+            false if corners.is_empty() => return false,
             // pdfmark.tmac reads one entry past the last.
             false => self.corners = corners + ".pdfhref Z 0 0 0\n",
         }

@@ -62,8 +62,10 @@ impl Setup<'_> {
         if explain {
             *messages += &format!("tympan: {}: {}\n", source.name(), command(&arguments));
         }
+        let is_loaded = |name| survey.loads(name) || arguments.values('m').any(|it| it == name);
         let mut facts = Facts::default();
-        facts.references = References::new(survey.refers);
+        facts.references =
+            References::new(survey.refers, ["pdfmark", "spdf"].into_iter().any(is_loaded));
         let device = device_for(arguments.values('T').next_back().unwrap_or("ps"));
         self.complete(&mut arguments, device, &survey);
 

@@ -123,7 +123,7 @@ fn messages_name_the_source_and_its_line() {
             &said,
             "d/é.ms:8: warning: this table is set as plain text, since tbl never saw it; add -t\n",
         );
-        assert_eq!(said.lines().count(), 4, "{said}");
+        assert_eq!(count(&said, "tympan: "), 3, "{said}");
     }
 }
 

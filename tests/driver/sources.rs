@@ -17,7 +17,7 @@ const TABLE: &str = ".TS\ntab(:);\nl l.\ncafé:Łódź\n.TE\n";
 fn the_package_and_preprocessors_are_found_and_give_groffs_pages() {
     if ready() {
         let folder = Folder::new();
-        folder.write("part", ".EQ\nx sup 2\n.EN\n");
+        folder.write("part", ".EQ\nx sup 2\n.EN\n").write("own", ".de H\n\\\\$1\n..\n");
         for (source, flags) in [
             (MAN, "-man"),
             (MDOC, "-mdoc"),
@@ -27,6 +27,8 @@ fn the_package_and_preprocessors_are_found_and_give_groffs_pages() {
             (".PRINTSTYLE TYPESET\n.START\n.PP\na\n", "-mom"),
             (".de PP\n.sp\n..\n.PP\na\n.ig\n.TS\nl.\nb\n.TE\n..\n", ""),
             (".mso s.tmac\n.PP\na\n", ""),
+            (".mso www.tmac\n.SH\nA\n.LP\n.ULS\n.LI\na\n.LI\nb\n.LI\nc\n.ULE\n", "-ms"),
+            (".ds d own\n.so \\*d\n.H a\n", ""),
             ("just words\n", ""),
         ] {
             let ran = folder.write("a", source).shell("gzip -f a && tympan -v -Tpng --dpi 40 a.gz");

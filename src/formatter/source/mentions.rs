@@ -83,6 +83,30 @@ fn conditional_so(rest: &str) -> Option<(&str, &str)> {
     governed.filter(|(word, _)| *word == "so")
 }
 
+/// The name in a computed `so` request, if its strings have the values last given them `before`.
+pub fn likely_name(before: &str, request_text: &str) -> String {
+    let value = |string: &str| {
+        let defines = |line| match request(line)? {
+            ("ds", rest) => uncommented(rest).strip_prefix(string)?.strip_prefix(' '),
+            _ => None,
+        };
+        before.lines().rev().find_map(defines).unwrap_or("").trim_start().trim_start_matches('"')
+    };
+    let mut parts = request_text.trim_start_matches("so").trim_start().split("\\*");
+    let mut name = parts.next().unwrap_or("").to_owned();
+    for part in parts {
+        let (string, rest) = match part.split_at_checked(1) {
+            Some(("[", rest)) => rest.split_once(']'),
+            Some(("(", rest)) => rest.split_at_checked(2),
+            other => other,
+        }
+        .unwrap_or_default();
+        name += value(string);
+        name += rest;
+    }
+    name
+}
+
 /// The names after one of `commands`, each with its quotes.
 fn operands<'a>(line: &'a str, commands: &[&str], many: bool) -> impl Iterator<Item = &'a str> {
     let (command, rest) = line.trim().split_once([' ', '\t']).unwrap_or_default();
@@ -103,6 +127,12 @@ fn operands<'a>(line: &'a str, commands: &[&str], many: bool) -> impl Iterator<I
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_computed_name_is_worked_out_from_earlier_strings() {
+        let before = ".ds dir old\n.ds dir parts/\\\"\n.ds x 1\n";
+        assert_eq!(likely_name(before, r"so \*[none]\*[dir]ch\*x.ms"), "parts/ch1.ms");
+    }
 
     #[test]
     fn each_way_of_naming_a_file_is_found() {

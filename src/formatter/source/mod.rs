@@ -21,13 +21,26 @@ use crate::interpret::file_name;
 use crate::leftovers::Scratch;
 use crate::reader::Input;
 use encoding::Decoded;
-use mentions::{Kind, Mention, mentions};
+use mentions::{Kind, Mention, likely_name, mentions};
 use syntax::placed_lines;
 
 /// The most text that included files may be expanded to.
 const LONGEST: usize = 256 << 20;
 /// How deep included files are expanded. Below that troff reads them, and has a limit of its own.
 const DEEPEST: usize = 64;
+
+/// How a file comes to be read.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    /// The user named it.
+    Named,
+    /// `.so` at the start of a line, so that it can be put in place for the preprocessors.
+    Included,
+    /// A `.so` that only troff can carry out: after a condition, or with a name to work out.
+    Late,
+    /// A preprocessor reads it, and not troff.
+    Data,
+}
 
 /// One file.
 pub struct Text {
@@ -37,8 +50,7 @@ pub struct Text {
     decoded: Decoded,
     /// The files that it names, each with its place among the texts if it was found.
     mentions: Vec<(Mention, Option<usize>)>,
-    /// Whether it is for a preprocessor to read, and not troff.
-    is_data: bool,
+    origin: Origin,
 }
 
 impl Text {
@@ -48,7 +60,7 @@ impl Text {
         let bytes = files::read_all(input.open()?);
         let bytes = bytes.map_err(|error| error.at(Place::new(&*name, 0)))?;
         let decoded = decoder.decode(&bytes, &name, warnings)?;
-        Ok(Self { name, folder, decoded, mentions: Vec::new(), is_data: false })
+        Ok(Self { name, folder, decoded, mentions: Vec::new(), origin: Origin::Named })
     }
 
     pub fn body(&self) -> &str {
@@ -120,14 +132,13 @@ impl Source {
         self.texts.push(text);
     }
 
-    /// The files that troff reads, each with whether the user named it.
-    fn troff_texts(&self) -> impl Iterator<Item = (&Text, bool)> {
-        let texts = self.texts.iter().enumerate().filter(|(_, text)| !text.is_data);
-        texts.map(|(number, text)| (text, number < self.named))
+    /// The files that troff reads.
+    fn troff_texts(&self) -> impl Iterator<Item = &Text> {
+        self.texts.iter().filter(|text| text.origin != Origin::Data)
     }
 
     pub fn has_includes(&self) -> bool {
-        self.troff_texts().any(|(_, is_named)| !is_named)
+        self.texts.iter().any(|text| text.origin == Origin::Included)
     }
 
     /// The name of the first file.
@@ -139,14 +150,23 @@ impl Source {
     fn follow(&mut self, first: usize) -> Result<()> {
         let mut number = first;
         while let Some(text) = self.texts.get(number) {
-            let found = if text.is_data { Vec::new() } else { mentions(text.body()) };
+            let found =
+                if text.origin == Origin::Data { Vec::new() } else { mentions(text.body()) };
             for mention in found {
                 let text = &self.texts[number];
                 let place = Place::new(&*text.name, mention.line);
-                let name = file_name(text.body()[mention.name.clone()].trim_matches('"'));
+                let written = &text.body()[mention.name.clone()];
+                let name = file_name(written.trim_matches('"'));
                 let target = match mention.kind {
-                    Kind::Computed => Ok(None),
-                    kind => self.open(&name, number, matches!(kind, Kind::Data | Kind::Gremlin)),
+                    Kind::Include => self.open(&name, number, text.origin.max(Origin::Included)),
+                    Kind::Conditional => self.open(&name, number, Origin::Late),
+                    Kind::Data | Kind::Gremlin => self.open(&name, number, Origin::Data),
+                    // The likely file is read only to see what it needs and defines.
+                    Kind::Computed => {
+                        let likely = likely_name(&text.body()[..mention.whole.start], written);
+                        drop(self.open(&file_name(&likely), number, Origin::Late));
+                        Ok(None)
+                    }
                 };
                 let target = target.map_err(|error| error.at(place))?;
                 self.texts[number].mentions.push((mention, target));
@@ -158,17 +178,17 @@ impl Source {
 
     /// Reads a file that the text `from` names. One that is nowhere is left for troff to report,
     /// since it may never be asked for.
-    fn open(&mut self, name: &str, from: usize, is_data: bool) -> Result<Option<usize>> {
+    fn open(&mut self, name: &str, from: usize, origin: Origin) -> Result<Option<usize>> {
         let Some(path) = self.find(name, from) else { return Ok(None) };
         self.files.allow(name, &path)?;
-        let key = (path.canonicalize().unwrap_or_else(|_| path.clone()), is_data);
+        let key = (path.canonicalize().unwrap_or_else(|_| path.clone()), origin == Origin::Data);
         if let Some(&known) = self.known.get(&key) {
             return Ok(Some(known));
         }
         self.files.used.add(&path);
         let text = Text::read(Input::file(&path), &self.decoder, &self.warnings)?;
         self.known.insert(key, self.texts.len());
-        self.add(Text { is_data, ..text });
+        self.add(Text { origin, ..text });
         Ok(Some(self.texts.len() - 1))
     }
 
@@ -192,7 +212,7 @@ impl Source {
     /// Reads a file whose name troff worked out, and returns the name of its copy.
     pub fn include(&mut self, name: &str) -> Result<Option<String>> {
         let first = self.texts.len();
-        let number = self.open(name, 0, false)?;
+        let number = self.open(name, 0, Origin::Late)?;
         self.follow(first).map(|()| number.map(copy_name))
     }
 
@@ -213,7 +233,7 @@ impl Source {
             let (name, mut out) = (copy_name(number), Vec::new());
             self.write(number, None, scratch, &mut out)?;
             let (path, text) = (scratch.write(&name, &out)?, &self.texts[number]);
-            match text.is_data {
+            match text.origin == Origin::Data {
                 true => self.names.stand_in(path.display().to_string(), &text.name),
                 false => copies.push((name, out)),
             }
@@ -237,7 +257,7 @@ impl Source {
         }
         let (body, name, mut done) = (text.body(), Names::for_troff(&text.name), 0);
         let put = |part: &str, out: &mut _| escape(part, text.decoded.single_bytes, out);
-        if !text.is_data {
+        if text.origin != Origin::Data {
             writeln!(out, ".lf 1 {name}")?;
         }
         for (mention, target) in &text.mentions {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::syntax::{placed_lines, request, uncommented, words};
-use super::{Source, Text};
+use super::{Origin, Source, Text};
 use crate::error::Place;
 use crate::formatter::preprocess::{PREPROCESSORS, Preprocessor};
 
@@ -35,7 +35,7 @@ const WHOLE: &str = "s ms e me m mm om mom an man doc mdoc andoc mandoc spdf pm 
 pub struct Need {
     pub preprocessor: &'static Preprocessor,
     pub place: Place,
-    pub is_included: bool,
+    pub origin: Origin,
     /// Whether it is surely the preprocessor's language, and not the output of some other one.
     pub is_sure: bool,
 }
@@ -49,7 +49,7 @@ pub struct Survey<'a> {
     /// The macro files that it loads, without `.tmac`.
     loaded: BTreeSet<&'a str>,
     has_man_title: bool,
-    /// At most one for each preprocessor in the named files, and one in those that they include.
+    /// At most one for each preprocessor and each origin of a file.
     pub needs: Vec<Need>,
     /// Whether anything is printed that is not in a picture or an equation.
     has_text: bool,
@@ -60,13 +60,13 @@ pub struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub fn of(source: &'a Source) -> Self {
         let mut survey = Self::default();
-        source.troff_texts().for_each(|(text, is_named)| survey.read(text, !is_named));
+        source.troff_texts().for_each(|text| survey.read(text));
         survey.calls.retain(|name, _| !survey.defined.contains(name));
         survey.refers |= ["PDF_LINK", "XR", "PXREF", "FLEX"].iter().any(|name| survey.calls(name));
         survey
     }
 
-    fn read(&mut self, text: &'a Text, is_included: bool) {
+    fn read(&mut self, text: &'a Text) {
         let body = text.body();
         let has = |part: &str| memchr::memmem::find(body.as_bytes(), part.as_bytes()).is_some();
         self.refers |= has("PDF.EXPORT") || has("LABEL.REFS");
@@ -101,7 +101,10 @@ impl<'a> Survey<'a> {
                     self.refers |= !line.contains(" -- ") && !next.unwrap_or("").contains("-- ");
                 }
                 _ => {
-                    self.has_man_title |= name == "TH" && arguments.any(|word| word != "N");
+                    // tbl's macros and hdtbl have a TH too, which comes later in a document.
+                    self.has_man_title |= name == "TH"
+                        && arguments.any(|word| word != "N")
+                        && self.count("TS TBL START") == 0;
                     self.refers |= rest.contains("TARGET ");
                 }
             }
@@ -110,11 +113,12 @@ impl<'a> Survey<'a> {
             let is_block = |it: &&Preprocessor| defining.is_none() && !unclosed.contains(&it.name);
             let Some(preprocessor) = opened.filter(is_block) else { continue };
             // The first line that is no comment shows whether the block has been through already.
-            let (mut first, mut after) = (None, lines.clone());
+            let (mut first, mut after, mut has_molecule) = (None, lines.clone(), false);
             let is_whole = rest.starts_with('<')
                 || after.any(|(line, _)| {
                     let name = request(line).map(|(name, _)| name);
                     first = first.or((name != Some("")).then_some(line));
+                    has_molecule |= line.split_whitespace().eq(["begin", "chem"]);
                     name.is_some_and(|name| preprocessor.closes(name))
                 });
             if !is_whole {
@@ -122,10 +126,12 @@ impl<'a> Survey<'a> {
                 continue;
             }
             lines = after;
+            let chem = PREPROCESSORS.iter().find(|it| has_molecule && it.name == "chem");
+            let preprocessor = chem.unwrap_or(preprocessor);
             self.has_text |= !preprocessor.makes_figures;
             let is_sure = first.is_none_or(|line| !line.starts_with(['.', '\'', '\\']));
             let is_same = |need: &&mut Need| {
-                need.preprocessor.name == preprocessor.name && need.is_included == is_included
+                need.preprocessor.name == preprocessor.name && need.origin == text.origin
             };
             let place = Place::new(file, number);
             match self.needs.iter_mut().find(is_same) {
@@ -134,7 +140,7 @@ impl<'a> Survey<'a> {
                 }
                 Some(_) => {}
                 None if !preprocessor.has_read(body) => {
-                    self.needs.push(Need { preprocessor, place, is_included, is_sure });
+                    self.needs.push(Need { preprocessor, place, origin: text.origin, is_sure });
                 }
                 None => {}
             }
@@ -144,6 +150,11 @@ impl<'a> Survey<'a> {
     /// Whether the source calls a macro that it does not define.
     pub fn calls(&self, name: &str) -> bool {
         self.calls.contains_key(name)
+    }
+
+    /// Whether it loads a macro file itself.
+    pub fn loads(&self, name: &str) -> bool {
+        self.loaded.contains(name)
     }
 
     /// Whether it makes bookmarks or links, whose macros only the `pdf` device has.
@@ -167,8 +178,13 @@ impl<'a> Survey<'a> {
             _ if self.calls("PRINTSTYLE") => return Some("om"),
             _ => {}
         }
-        let counts = PACKAGES.iter().rev().map(|(package, names)| (self.count(names), *package));
-        match counts.max_by_key(|(count, _)| *count)? {
+        // Many different macros say more than one macro many times.
+        let kinds = |names: &str| names.split_whitespace().filter(|name| self.calls(name)).count();
+        let weighed = PACKAGES
+            .iter()
+            .rev()
+            .map(|(package, names)| (kinds(names), self.count(names), *package));
+        match weighed.max_by_key(|&(kinds, count, _)| (kinds, count)).map(|it| (it.0, it.2))? {
             (0, _) => Some("s").filter(|_| self.count(COMMON) > 0),
             (_, "s") if self.count("XR XM PXREF") > 0 => Some("spdf"),
             (_, package) => Some(package),
@@ -192,7 +208,7 @@ impl<'a> Survey<'a> {
 /// Whether a file is a manual page by itself, or stands for one.
 pub fn is_manual_page(text: &Text) -> bool {
     let mut survey = Survey::default();
-    survey.read(text, false);
+    survey.read(text);
     survey.has_man_title
         || survey.calls("Dd")
         || !survey.has_text && text.body().contains(".so man")
