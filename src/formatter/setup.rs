@@ -102,6 +102,9 @@ impl Setup<'_> {
         // -mpm is ms, with other pages.
         if arguments.values('m').any(|package| package == "pm") {
             arguments.remove('m', |package| ["s", "ms"].contains(&package));
+            if survey.asks_page {
+                arguments.add('r', "pm:asks=1");
+            }
         }
         if let Some(size) = self.paper {
             paper::tell(size, arguments);

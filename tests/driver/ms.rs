@@ -102,3 +102,12 @@ fn footnotes_are_set_as_under_ms() {
     assert_eq!(ours, theirs);
     assert!(our_last == 72_000 && (our_last - their_last).abs() < 1200, "{our_last} {their_last}");
 }
+
+#[test]
+fn the_text_knows_whether_its_page_is_odd_and_can_print_it_in_a_title() {
+    if have("groff") {
+        for line in [".if !o even\n.if o odd\n", ".tl ''%''\n"] {
+            same_pages(&format!(".pl 4i\n.LP\n.nf\n{}", line.repeat(30)), "-mpm");
+        }
+    }
+}

@@ -55,6 +55,8 @@ pub struct Survey<'a> {
     has_text: bool,
     /// Whether text or a number in it may come from a later place in the document.
     pub refers: bool,
+    /// Whether it uses the page number without reading a register: in a title, or as odd or even.
+    pub asks_page: bool,
 }
 
 impl<'a> Survey<'a> {
@@ -79,6 +81,7 @@ impl<'a> Survey<'a> {
                 continue;
             };
             let mut arguments = words(rest);
+            self.asks_page |= name == "tl" && rest.contains('%') || tests_parity(line);
             match name {
                 _ if defining == Some(name) => defining = None,
                 "ig" => {
@@ -222,4 +225,10 @@ pub fn enclose_bare_figure(text: &mut Text) {
     if let Some(it) = named.filter(|_| !text.body().lines().filter_map(request).any(opens_any)) {
         text.enclose(&format!(".{}", it.start), &format!(".{}", it.end));
     }
+}
+
+/// Whether a line has the condition `o` or `e`, perhaps inside another.
+fn tests_parity(line: &str) -> bool {
+    let words = || line.split([' ', '\t', '.', '\'', '!', '\\']).filter(|word| !word.is_empty());
+    words().zip(words().skip(1)).any(|pair| matches!(pair, ("if" | "ie", "o" | "e")))
 }
