@@ -79,12 +79,22 @@ pub fn supply(scratch: &Scratch, device: &str) -> Result<Option<PathBuf>> {
     Ok(is_lacking.then(|| scratch.path().join("font")))
 }
 
+/// The installed groff's `NAME.tmac`.
+fn macro_file(name: &str) -> Option<PathBuf> {
+    let (share, release) = groff_home()?;
+    let folders = [share.join("site-tmac"), release.join("tmac")].into_iter();
+    folders.map(|folder| folder.join(format!("{name}.tmac"))).find(|file| file.is_file())
+}
+
 /// Whether the installed groff has the macro file `NAME.tmac`.
 pub fn has_macros(name: &str) -> bool {
-    groff_home().is_some_and(|(share, release)| {
-        let folders = [release.join("tmac"), share.join("site-tmac")];
-        folders.iter().any(|folder| folder.join(format!("{name}.tmac")).is_file())
-    })
+    macro_file(name).is_some()
+}
+
+/// Whether that file defines a macro.
+pub fn defines(file: &str, name: &str) -> bool {
+    let text = macro_file(file).and_then(|path| crate::files::read_text(&path).ok());
+    text.is_some_and(|text| text.contains(&format!(".de {name}")))
 }
 
 fn macros(folder: &str) -> Vec<(String, Entry)> {

@@ -207,7 +207,10 @@ fn mom_gets_its_forward_references_and_any_picture() {
 fn pdfroff_resolves_references_and_puts_the_contents_first() {
     if ready() {
         let folder = Folder::new();
-        folder.write("a", ".LP\nSee\n.XR later .\n.bp\n.NH\n.XN -N later Baking\n.LP\ntext\n.TC\n");
+        folder.write(
+            "a",
+            ".LP\nSee\n.pdfhref L -D later -A .\n.bp\n.NH\n.XN -N later Baking\n.LP\ntext\n.TC\n",
+        );
         folder.shell("ln -s \"$(command -v tympan)\" pdfroff").quiet();
         let text = text_of(&folder, "./pdfroff -mspdf a");
         assert!(

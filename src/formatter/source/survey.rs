@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::syntax::{placed_lines, request, uncommented, words};
 use super::{Origin, Source, Text};
 use crate::error::Place;
+use crate::formatter::overlay::defines;
 use crate::formatter::preprocess::{PREPROCESSORS, Preprocessor};
 
 /// Each package as `-m` names it, and macros that tell it from the others. The first wins a tie.
@@ -49,6 +50,8 @@ pub struct Survey<'a> {
     /// The macro files that it loads, without `.tmac`.
     loaded: BTreeSet<&'a str>,
     has_man_title: bool,
+    /// Whether an `XN` has options, which only spdf.tmac takes.
+    has_named_heading: bool,
     /// At most one for each preprocessor and each origin of a file.
     pub needs: Vec<Need>,
     /// Whether anything is printed that is not in a picture or an equation.
@@ -108,6 +111,7 @@ impl<'a> Survey<'a> {
                     self.has_man_title |= name == "TH"
                         && arguments.any(|word| word != "N")
                         && self.count("TS TBL START") == 0;
+                    self.has_named_heading |= name == "XN" && rest.starts_with('-');
                     self.refers |= rest.contains("TARGET ");
                 }
             }
@@ -189,7 +193,9 @@ impl<'a> Survey<'a> {
             .map(|(package, names)| (kinds(names), self.count(names), *package));
         match weighed.max_by_key(|&(kinds, count, _)| (kinds, count)).map(|it| (it.0, it.2))? {
             (0, _) => Some("s").filter(|_| self.count(COMMON) > 0),
-            (_, "s") if self.count("XR XM PXREF") > 0 => Some("spdf"),
+            (_, "s") if self.has_named_heading || self.count("XR XM PXREF") > 0 => Some("spdf"),
+            // Only from 1.23 is XN a macro of ms itself.
+            (_, "s") if self.calls("XN") && !defines("s", "XN") => Some("spdf"),
             (_, package) => Some(package),
         }
     }
