@@ -106,6 +106,10 @@ impl Setup<'_> {
                 arguments.add('r', "pm:asks=1");
             }
         }
+        // spdf.tmac asks for a page trap that pdf.tmac neither has nor needs.
+        if arguments.values('m').any(|package| package == "spdf") {
+            arguments.add('d', "pdf*href-PT.init=");
+        }
         if let Some(size) = self.paper {
             paper::tell(size, arguments);
         }
