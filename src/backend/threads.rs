@@ -10,9 +10,13 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::page::{Document, Item, Page};
 
 /// Waking a thread can cost as much as a page does, so pages go to the back end in batches
-/// of about this many items, and two batches may wait.
+/// of about this many items, and a few batches may wait.
 const BATCH: usize = 2000;
 const MOST_IN_BATCH: usize = 16;
+const MOST_WAITING: usize = 2;
+
+/// The bytes from which a page is heavy.
+const HEAVY: usize = 32 << 20;
 
 fn stopped() -> Error {
     Error::new(ErrorKind::Io, "a thread of the back end stopped")
@@ -47,7 +51,12 @@ impl Backend for Relay {
         let weight =
             |item: &Item| if matches!(item, Item::Text(_) | Item::Shape(_)) { 1 } else { BATCH };
         self.weight += page.items.iter().map(weight).sum::<usize>();
+        // Empty batches fill the channel, so the last is taken only when this page is done.
+        let is_waited_for = page.items.len() > BATCH && is_heavy(&page);
         self.batch.push(page);
+        if is_waited_for {
+            return (0..MOST_WAITING + 2).try_for_each(|_| self.send_batch());
+        }
         if self.weight >= BATCH || self.batch.len() >= MOST_IN_BATCH {
             self.send_batch()
         } else {
@@ -70,7 +79,7 @@ pub fn beside<T>(
     if threads <= 1 {
         return produce(backend);
     }
-    let (sender, messages) = mpsc::sync_channel(2);
+    let (sender, messages) = mpsc::sync_channel(MOST_WAITING);
     let mut relay = Relay { accepts: backend.accepts(), sender, batch: Vec::new(), weight: 0 };
     thread::scope(|scope| {
         let consumer = thread::Builder::new().spawn_scoped(scope, move || {
@@ -86,13 +95,20 @@ pub fn beside<T>(
     })
 }
 
-/// Whether a page has an image that should not be unpacked while others are.
-pub fn has_large_image(page: &Page) -> bool {
-    let mut found = false;
-    let mut see =
-        |item: &Item| found |= matches!(item, Item::Bitmap(it, _) if it.area() > 16 << 20);
+/// Whether a page takes so much memory, or will when its images are unpacked, that it should
+/// not be in hand together with others.
+pub fn is_heavy(page: &Page) -> bool {
+    let mut bytes = 0;
+    let mut see = |item: &Item| {
+        bytes += match item {
+            Item::Bitmap(bitmap, _) => 4 * bitmap.area() as usize,
+            Item::Shape(shape) => 200 + size_of_val(&shape.path.0[..]),
+            Item::Text(text) => size_of::<Item>() + size_of_val(&text.glyphs[..]),
+            _ => 200,
+        }
+    };
     page.items.iter().for_each(|item| item.visit(&mut see));
-    found
+    bytes > HEAVY
 }
 
 /// Does one kind of job, keeping what it likes from one to the next.

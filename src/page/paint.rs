@@ -60,11 +60,14 @@ pub struct Fill {
     pub opacity: f32,
     /// Whether the inside is found by the even-odd rule, and not by winding.
     pub even_odd: bool,
+    /// Whether the shape must not be taken for a rule and fitted to pixels. In a figure, a thin
+    /// rectangle may as well be a hyphen or a letter.
+    pub(crate) is_exact: bool,
 }
 
 impl Fill {
     pub(crate) fn new(colour: Colour) -> Self {
-        Self { colour, opacity: 1.0, even_odd: false }
+        Self { colour, opacity: 1.0, even_odd: false, is_exact: false }
     }
 }
 

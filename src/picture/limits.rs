@@ -21,8 +21,10 @@ pub const MARK: u64 = 10;
 /// The most bytes that the parts of a figure may unpack to.
 const MOST_BYTES: u64 = 256 << 20;
 
-/// The most pixels that filters, masks and patterns may paint.
-const MOST_PAINTED: u64 = 600_000_000;
+/// The most pixels that filters, masks and patterns may paint, and the most for one part, whose
+/// layers may all be in memory at once.
+const MOST_PAINTED: u64 = 3_000_000_000;
+const MOST_IN_PART: u64 = 400_000_000;
 
 /// The deepest nesting of elements or forms.
 pub const DEEPEST: usize = 200;
@@ -77,12 +79,13 @@ impl Work {
 
     pub fn paint(&mut self, pixels: f32) -> Result<()> {
         let pixels = if pixels.is_nan() { u64::MAX } else { pixels as u64 };
+        add(&mut 0, pixels, MOST_IN_PART, "pixels of filters, masks and patterns at once")?;
         add(&mut self.painted, pixels, MOST_PAINTED, "pixels of filters, masks and patterns")
     }
 
     /// Whether painting so many pixels would leave plenty for the rest of the figure.
     pub fn is_cheap(&self, pixels: f32) -> bool {
-        pixels < MOST_PAINTED.saturating_sub(self.painted) as f32 / 6.0
+        pixels < (MOST_PAINTED.saturating_sub(self.painted) / 20) as f32
     }
 
     /// The greater of two amounts of drawing.

@@ -202,6 +202,33 @@ fn a_predictor_is_undone_even_if_rows_do_not_end_with_a_pixel() {
     }
 }
 
+#[test]
+fn a_predictors_last_row_may_be_short() {
+    // As Ghostscript does for samples of under 8 bits, the rows of the predictor are not the image's.
+    let keys = "/Subtype/Image/Width 2/Height 1/BitsPerComponent 8/ColorSpace/DeviceRGB\
+                /Filter/FlateDecode/DecodeParms<</Predictor 15/Columns 4>>";
+    let image = [stream(keys, deflated(&[0, 255, 0, 0, 0, 2, 1, 255]))];
+    let file = pdf("", "/Resources<</XObject<</X 5 0 R>>>>", "40 0 0 20 0 0 cm/X Do", &image);
+    let png = Folder::new()
+        .write("a.pdf", file)
+        .write("in", placed("a.pdf"))
+        .shell("tympan -Tpng in")
+        .quiet();
+    assert_eq!(
+        [100, 350].map(|x| Image::from_png(&png).pixel(x, 150)),
+        [[255, 0, 0, 255], [0, 0, 255, 255]]
+    );
+}
+
+#[test]
+fn a_thin_rectangle_in_a_figure_keeps_its_weight() {
+    let folder = Folder::new();
+    // A figure's point is 7.5 pixels, so this is half a pixel high.
+    folder.write("a.pdf", pdf("", "", "0 9.9333 40 .0667 re f", &[])).write("in", placed("a.pdf"));
+    let image = Image::from_png(&folder.shell("tympan -Tpng in").quiet());
+    near(&[(145..155).map(|y| f32::from(255 - image.pixel(200, y)[0])).sum()], &[128.0], 8.0);
+}
+
 const HALVES: &str = "1 0 0 setrgbcolor 0 0 20 20 rectfill 0 0 1 setrgbcolor 20 0 20 20 rectfill";
 
 #[test]

@@ -6,7 +6,7 @@ mod paint;
 mod rules;
 
 use super::paged::PageFiles;
-use super::threads::{Pool, Worker, has_large_image};
+use super::threads::{Pool, Worker, is_heavy};
 use super::{Accepts, Backend, Encoding, Format};
 use crate::error::{Error, Result};
 use crate::page::png::{self, Image};
@@ -62,7 +62,7 @@ impl Backend for Raster {
                 "a page of {width} by {height} pixels is past the limit of {MOST_PIXELS}; lower --dpi"
             )));
         }
-        let is_large = width * height > MOST_IN_PARALLEL || has_large_image(&page);
+        let is_large = width * height > MOST_IN_PARALLEL || is_heavy(&page);
         if let Some(file) = self.pool.submit(page)? {
             self.files.put(file?)?;
         }

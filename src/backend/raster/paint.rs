@@ -15,8 +15,9 @@ use crate::page::{Bitmap, Colour, Group, Item, Path, Point, Rect, Shape, Text, T
 const MOST_COATS: f32 = 5000.0;
 const LEAST_AREA: f32 = 2e6;
 
-/// A pixel of an edge costs as much as this many inside a shape.
+/// A pixel of an edge costs as much as this many inside a shape, and so does a point of a path.
 const EDGE_COST: f32 = 64.0;
+const POINT_COST: f32 = 200.0;
 
 pub struct Painter<'a> {
     canvas: &'a mut Canvas,
@@ -39,7 +40,9 @@ fn cost(path: &tiny_skia::Path, canvas: Rect) -> f32 {
         inside += (x0 + x1) / 2.0 * (y1 - y0);
         edges += (y1 - y0).abs();
     }
-    inside.abs().min(canvas.max.x * canvas.max.y) + edges * EDGE_COST
+    inside.abs().min(canvas.max.x * canvas.max.y)
+        + edges * EDGE_COST
+        + path.points().len() as f32 * POINT_COST
 }
 
 fn rule(even_odd: bool) -> FillRule {
@@ -153,7 +156,7 @@ impl<'a> Painter<'a> {
         let path = shape.path.clone().transformed(map);
         if let Some(fill) = shape.fill {
             self.fill(
-                rules::filled(&path).as_ref().unwrap_or(&path).to_skia(),
+                rules::filled(&path).filter(|_| !fill.is_exact).as_ref().unwrap_or(&path).to_skia(),
                 fill.even_odd,
                 (fill.colour, fill.opacity),
                 clip,

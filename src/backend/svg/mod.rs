@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::paged::PageFiles;
 use super::syntax::Put;
-use super::threads::{Pool, Worker, has_large_image};
+use super::threads::{Pool, Worker, is_heavy};
 use super::{Accepts, Backend, Encoding};
 use crate::error::Result;
 use crate::page::{
@@ -56,7 +56,7 @@ impl Backend for Svg {
 
     fn page(&mut self, page: Page) -> Result<()> {
         self.files.expect()?;
-        let is_large = has_large_image(&page);
+        let is_large = is_heavy(&page);
         self.pool.submit(page)?.map_or(Ok(()), |drawn| self.put(drawn))?;
         if is_large { self.drain() } else { Ok(()) }
     }

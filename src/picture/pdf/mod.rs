@@ -36,12 +36,8 @@ pub fn read(bytes: Vec<u8>, request: &Request<'_>) -> Result<LoadedPicture> {
         return Ok(LoadedPicture::foreign(Foreign { id, bounds: Rect::of(size), content }, length));
     }
     let (drawing, notes) = draw(&open(form.as_file(Rect::of(size)))?, &mut work)?;
-    Ok(LoadedPicture {
-        size,
-        bytes: length,
-        notes,
-        ..svg::read(drawing.as_bytes(), None, request)?
-    })
+    let drawn = svg::read(drawing.as_bytes(), None, request)?;
+    Ok(LoadedPicture { size, bytes: length, notes: [notes, drawn.notes].concat(), ..drawn })
 }
 
 /// The first page as SVG, and what had to be left out of it.

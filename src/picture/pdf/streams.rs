@@ -1,5 +1,5 @@
 //! Streams, before hayro unpacks them: it sets no limit on their length, and misreads PNG
-//! predictors when a row is not a whole number of pixels' worth of bytes.
+//! predictors if the last row is short, as Ghostscript leaves it, or a row ends within a pixel.
 
 use std::borrow::Cow;
 use std::io::{Read, Write};
@@ -70,7 +70,7 @@ pub fn check_indexes(file: &[u8], work: &mut Work) -> Result<()> {
             // One stream may be packed several times over.
             for _ in 0..4 {
                 data = inflated(&data, work.room()).into();
-                work.bytes(data.len())?;
+                work.bytes(data.len() + 1024)?;
             }
         }
     }
@@ -121,7 +121,7 @@ fn check_image_size(filter: Filter, data: &[u8]) -> Result<()> {
 pub fn prepared(stream: &Stream<'_>, work: &mut Work) -> Result<Option<Vec<u8>>> {
     let Some(data) = measure(stream, work)? else { return Ok(None) };
     let dict = stream.dict();
-    if let Some(rows) = Rows::awkward(dict) {
+    if let Some(rows) = Rows::awkward(dict, &data) {
         return Ok(Some(rows.unpredicted(&data).concat()));
     }
     if is(dict, "Subtype", "Form") || dict.contains_key("PatternType") {
@@ -138,9 +138,8 @@ pub fn with_inline_images_mended(marks: &[u8], work: &mut Work) -> Result<Option
     let (mut instructions, mut mended, mut done) = (UntypedIter::new(marks), Vec::new(), 0);
     while let Some(instruction) = instructions.next() {
         let Some(Object::Stream(image)) = instruction.operands().next() else { continue };
-        let (Some(data), Some(rows)) = (measure(image, work)?, Rows::awkward(image.dict())) else {
-            continue;
-        };
+        let data = measure(image, work)?.unwrap_or_default();
+        let Some(rows) = Rows::awkward(image.dict(), &data) else { continue };
         let (Cow::Borrowed(raw), [Filter::FlateDecode]) = (image.raw_data(), &image.filters()[..])
         else {
             continue;
@@ -166,7 +165,7 @@ struct Rows {
 
 impl Rows {
     /// The rows of a stream, if they are of the kind that hayro misreads.
-    fn awkward(stream: &Dict<'_>) -> Option<Self> {
+    fn awkward(stream: &Dict<'_>, data: &[u8]) -> Option<Self> {
         let settings = match stream.get::<Object<'_>>("DecodeParms").or(stream.get("DP"))? {
             Object::Array(list) => {
                 list.iter::<Object<'_>>().filter_map(Object::into_dict).last()?
@@ -176,14 +175,18 @@ impl Rows {
         let number = |key: &str, usual: u16| usize::from(settings.get::<u16>(key).unwrap_or(usual));
         let bits = number("Colors", 1) * number("BitsPerComponent", 8);
         let (length, pixel) = ((bits * number("Columns", 1)).div_ceil(8), bits.div_ceil(8).max(1));
-        let is_read_well = length.is_multiple_of(pixel) && [1, 2, 3, 4, 6, 8].contains(&pixel);
-        (number("Predictor", 1) >= 10 && !is_read_well).then_some(Self { length, pixel })
+        let is_read_well = data.len().is_multiple_of(length + 1)
+            && length.is_multiple_of(pixel)
+            && [1, 2, 3, 4, 6, 8].contains(&pixel);
+        (number("Predictor", 1) >= 10 && length < 1 << 24 && !is_read_well)
+            .then_some(Self { length, pixel })
     }
 
     fn unpredicted(&self, data: &[u8]) -> Vec<Vec<u8>> {
         let mut rows: Vec<Vec<u8>> = Vec::new();
-        for packed in data.chunks_exact(self.length + 1) {
+        for packed in data.chunks(self.length + 1) {
             let mut row = packed[1..].to_vec();
+            row.resize(self.length, 0);
             for n in 0..row.len() {
                 let above = |n: usize| rows.last().map_or(0, |row| i16::from(row[n]));
                 let before = n.checked_sub(self.pixel);

@@ -76,15 +76,17 @@ pub fn read(
     let tree = usvg::Tree::from_data(bytes, &usvg::Options::default(), &resolvers)
         .map_err(|cause| Error::input(format!("it is not good SVG ({cause})")))?;
     drop(resolvers);
-    let (work, notes, outcome) =
+    let (work, mut notes, outcome) =
         std::mem::replace(&mut *lock(), (Work::default(), Vec::new(), Ok(())));
     outcome?;
     let frame = Rect::new(0.0, 0.0, tree.size().width(), tree.size().height());
     let mut items = Vec::new();
-    let mut walk = Walk { frame, accepts: request.accepts, work };
+    let mut walk = Walk { frame, accepts: request.accepts, work, is_coarse: false };
     walk.group(tree.root(), Transform::IDENTITY, 0, &mut items)?;
     let item =
         Item::group(Transform::between(frame, Rect::UNIT), Some((Path::rect(frame), false)), items);
+    let coarse = "has filters, masks or patterns that cost so much that they are drawn coarsely";
+    notes.extend(walk.is_coarse.then(|| coarse.to_owned()));
     let size = Size::new(frame.max.x * PIXEL, frame.max.y * PIXEL);
     Ok(LoadedPicture { notes, ..LoadedPicture::new(size, item, bytes.len()) })
 }
@@ -120,6 +122,8 @@ struct Walk {
     frame: Rect,
     accepts: Accepts,
     work: Work,
+    /// Whether a part was drawn with so few pixels that it may show.
+    is_coarse: bool,
 }
 
 impl Walk {
@@ -217,6 +221,7 @@ impl Walk {
             samples /= 2.0;
         };
         self.work.paint(cost)?;
+        self.is_coarse |= samples < SAMPLES / 2.0;
         let Some(mut pixmap) = tiny_skia::Pixmap::new(width as u32, height as u32) else {
             return Ok(None);
         };
@@ -278,7 +283,12 @@ fn shape(shape: &usvg::Path, place: Transform, items: &mut Vec<Item>) -> Option<
         items.push(match fill.paint() {
             &usvg::Paint::Color(solid) => Item::shape(
                 outline,
-                Some(Fill { colour: colour(solid), opacity: fill.opacity().get(), even_odd }),
+                Some(Fill {
+                    colour: colour(solid),
+                    opacity: fill.opacity().get(),
+                    even_odd,
+                    is_exact: true,
+                }),
                 None,
             ),
             paint if fill.opacity().get() == 1.0 => {
