@@ -23,7 +23,9 @@ pub struct ByName {
 impl Fonts {
     fn program_called(&mut self, name: &str, site: UseSite<'_>) -> Option<Arc<Program>> {
         if !self.by_name.programs.contains_key(name) && self.by_name.programs.len() < MOST_NAMES {
-            let program = self.program(standard::derived(name).0, "", None, site);
+            let program = self.program(standard::derived(name).0, "", None, site).or_else(|| {
+                self.listed_for_grops(name).and_then(|file| self.catalogue.open(&file, 0).ok())
+            });
             self.by_name.programs.insert(name.to_owned(), program);
         }
         self.by_name.programs.get(name)?.clone()

@@ -188,8 +188,15 @@ impl Fonts {
 
     /// Takes note of the file that holds the program for a PostScript name.
     pub fn supply(&mut self, name: &str, file: &str) {
-        if self.supplied.len() < MOST_FONTS {
-            self.supplied.insert(name.to_owned(), unescaped(file.as_bytes()));
+        let has_room = self.supplied.len() < MOST_FONTS;
+        if has_room && self.supplied.insert(name.to_owned(), unescaped(file.as_bytes())).is_none() {
+            // A font that was only searched before now may yet be found.
+            let is_settled =
+                |font: usize| self.loaded[font].used || !self.loaded[font].usage.substituted;
+            self.numbers.retain(|_, font| is_settled(*font));
+            self.mounts
+                .values_mut()
+                .for_each(|mounted| mounted.1 = mounted.1.filter(|&it| is_settled(it)));
         }
     }
 
@@ -231,6 +238,15 @@ impl Fonts {
         Ok(number)
     }
 
+    /// The file that grops would download for a name. A figure may need it in any format.
+    pub(super) fn listed_for_grops(&self, name: &str) -> Option<PathBuf> {
+        let roots = [self.font_dirs.clone(), self.dialect.font_path()].concat();
+        let device = Device::find("ps", &roots, "", &self.warnings);
+        let entry =
+            device.folders().flat_map(download::read).find(|it| it.postscript_name == name)?;
+        device.file(entry.file.to_str()?)
+    }
+
     pub fn device(&mut self) -> Result<&Device> {
         Ok(&self.found()?.device)
     }
@@ -258,6 +274,10 @@ impl Fonts {
             .to_owned();
         let (source, mut alteration) = standard::derived(&wanted);
         let mut style = Style::of(&wanted);
+        if let Some(usual) = standard::mounted_as(&mount.name).filter(|_| wanted == stem) {
+            let usual = Style::of(usual.postscript_name);
+            (style.bold, style.italic) = (style.bold || usual.bold, style.italic || usual.italic);
+        }
         let width = |name: &str| {
             table.as_ref().and_then(|table| Some(table.glyph(table.by_name(name)?).1.metrics[0]))
         };

@@ -267,6 +267,11 @@ fn heirloom_finds_a_moved_font_by_its_name_or_says_that_it_could_not() {
     assert_eq!(faces(&supplied), ["Courier-Bold"]);
     let warnings = try_run(heirloom(&format!("{mount}\nca")), &options()).unwrap().warnings;
     has(&warnings[0], "the face 'body' is not installed, so Times-Roman stands in");
+    // Every mounted font is searched for the first letter, before the name of this one has come.
+    let late = "x font 3 B /gone/b.otf 4\nca\nx X SupplyFont Courier /gone/b.otf\nf3\nca";
+    assert_eq!(faces(&page(&heirloom(late))), ["Times-Roman", "Courier"]);
+    let bold = try_run(heirloom("x font 1 B /gone/b.otf 4\nf1\nca"), &options()).unwrap();
+    assert_eq!(faces(&bold.pages[0]), ["Times-Bold"]);
 }
 
 #[test]

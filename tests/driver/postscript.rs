@@ -27,6 +27,11 @@ fn the_operators_do_as_the_language_reference_says() {
         ("mark 1 1 1 counttomark 5 1 roll cleartomark", 3.0),
         ("matrix currentmatrix 3 3 scale 2 0 transform 3 -1 roll setmatrix itransform pop", 6.0),
         ("save 9 9 scale restore clippath pathbbox newpath pop 3 1 roll pop pop", 612.0),
+        ("0 0 moveto 0 40 40 40 10 arcto pop 3 1 roll pop pop newpath", 10.0),
+        ("0 0 moveto 40 0 40 40 10 arct pathbbox newpath add add add", 50.0),
+        ("0 0 moveto 40 0 40 -40 10 arct pathbbox newpath add add add", 30.0),
+        ("[/DeviceRGB] setcolorspace 1 0 0 setcolor currentgray", 0.3),
+        ("grops begin currentpagedevice /PageSize get 1 get end", 792.0),
         // Adobe's metrics give Helvetica's A 667 units and its b 556.
         ("/Helvetica 10 selectfont (Ab) stringwidth pop", 12.23),
     ] {

@@ -1,5 +1,7 @@
 //! The machine's operators for the graphics state, paths and painting.
 
+use std::f32::consts::PI;
+
 use super::machine::{Machine, Ran, unable};
 use super::memory::Object;
 use super::scan::DEEPEST;
@@ -7,9 +9,10 @@ use crate::page::{Cap, Colour, Fill, Item, Join, Path, Point, Rect, Segment, Tra
 
 pub const OPERATORS: &str = "gsave grestore save restore translate scale rotate concat matrix \
     currentmatrix setmatrix transform itransform dtransform idtransform setgray setrgbcolor \
+    setcolorspace setcolor \
     sethsbcolor setcmykcolor currentgray currentrgbcolor setlinewidth currentlinewidth \
     setmiterlimit setlinecap setlinejoin setdash setflat setstrokeadjust currentpoint newpath moveto \
-    rmoveto lineto rlineto curveto rcurveto closepath arc arcn flattenpath clippath pathbbox clip \
+    rmoveto lineto rlineto curveto rcurveto closepath arc arcn arct arcto flattenpath clippath pathbbox clip \
     eoclip rectclip stroke fill eofill rectstroke rectfill";
 
 /// From the page to the device, whose pixels are so fine that rounding to them moves nothing.
@@ -152,6 +155,23 @@ impl Machine<'_, '_> {
                 let gray = [0.3 * r + 0.59 * g + 0.11 * b];
                 self.push_numbers(if name == "currentgray" { &gray } else { &rgb })?;
             }
+            "setcolorspace" => {
+                let space = self.pop()?;
+                let name =
+                    self.elements(&space).ok().and_then(|it| it.first().cloned()).unwrap_or(space);
+                self.state.colour = match super::composite::key(&name).as_deref() {
+                    Some("DeviceGray") => Colour::BLACK,
+                    Some("DeviceRGB") => Colour::Rgb([0.0; 3]),
+                    Some("DeviceCMYK") => Colour::Cmyk([0.0, 0.0, 0.0, 1.0]),
+                    _ => return unable(),
+                };
+            }
+            "setcolor" => self.graphics(match self.state.colour {
+                Colour::Gray(_) => "setgray",
+                Colour::Rgb(_) => "setrgbcolor",
+                Colour::Cmyk(_) => "setcmykcolor",
+            })?,
+            "arct" | "arcto" => self.round_corner(name == "arcto")?,
             "currentlinewidth" => self.push_numbers(&[self.state.line.width / scale])?,
             "setflat" | "setstrokeadjust" => drop(self.pop()?),
             "setgray" => self.state.colour = Colour::Gray(self.shares::<1>()?[0]),
@@ -183,6 +203,29 @@ impl Machine<'_, '_> {
             _ => self.path(name)?,
         }
         Ok(())
+    }
+
+    /// Goes toward a corner, and round it by an arc that touches both its legs.
+    fn round_corner(&mut self, tells_ends: bool) -> Ran {
+        let [x, y, next_x, next_y, radius] = self.numbers()?;
+        let (from, corner, to) =
+            (self.current_point()?, Point::new(x, y), Point::new(next_x, next_y));
+        let [back, on] = [from, to].map(|end| (end.y - y).atan2(end.x - x));
+        let angle = (on - back + PI).rem_euclid(2.0 * PI) - PI;
+        let is_straight = angle.sin().abs() < 1e-5;
+        let reach = if is_straight { 0.0 } else { radius / (angle.abs() / 2.0).tan() };
+        let [start, end] = [back, on].map(|leg| corner.plus(reach * leg.cos(), reach * leg.sin()));
+        if is_straight {
+            self.push_numbers(&[x, y]).and_then(|()| self.path("lineto"))?;
+        } else {
+            let inward = back + angle.signum() * PI / 2.0;
+            let centre = start.plus(radius * inward.cos(), radius * inward.sin());
+            let [first, last] =
+                [start, end].map(|it| (it.y - centre.y).atan2(it.x - centre.x).to_degrees());
+            self.push_numbers(&[centre.x, centre.y, radius, first, last])?;
+            self.path(if angle < 0.0 { "arc" } else { "arcn" })?;
+        }
+        if tells_ends { self.push_numbers(&[start.x, start.y, end.x, end.y]) } else { Ok(()) }
     }
 
     fn path(&mut self, name: &str) -> Ran {

@@ -161,7 +161,15 @@ impl<'a, 'b> Machine<'a, 'b> {
             ("null", _) => Object::Null,
             ("languagelevel", _) => Object::Number(2.0),
             ("systemdict", _) => Object::Dictionary(memory::SYSTEM),
-            ("userdict", _) => Object::Dictionary(memory::USER),
+            ("currentpagedevice", _) => {
+                let paper = self.context.paper().or(unable())?;
+                let size =
+                    self.new_array([paper.width, paper.height].map(Object::Number).into())?;
+                Object::Dictionary(
+                    self.new_dictionary([("PageSize".into(), size)].into_iter().collect())?,
+                )
+            }
+            ("userdict" | "grops", _) => Object::Dictionary(memory::USER),
             ("statusdict", _) => Object::Dictionary(memory::STATUS),
             ("FontDirectory", _) => Object::Dictionary(memory::FONTS),
             ("StandardEncoding" | "ISOLatin1Encoding", _) => self.encoding(name)?,
