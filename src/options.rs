@@ -37,6 +37,10 @@ pub struct Options {
     pub foundry: Option<String>,
     /// The document's title, unless it gives its own.
     pub title: Option<String>,
+    /// For a source: its language, such as `de` or `zh-TW`, unless its macros or its folder are to say.
+    pub language: Option<String>,
+    /// For a source: the family to set its text in, by troff's name or an installed font's.
+    pub font_family: Option<String>,
     /// Make a page for each step of a slide. The default is true.
     pub slides: bool,
     /// Use fonts that are installed on the system. The default is true.
@@ -69,6 +73,8 @@ impl Default for Options {
             line_width: None,
             foundry: None,
             title: None,
+            language: None,
+            font_family: None,
             slides: true,
             system_fonts: true,
             safe: false,

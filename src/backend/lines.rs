@@ -85,14 +85,17 @@ impl<S: Spelling> Lines<S> {
         let (per_unit, space) = (1.0 / unit, f64::from(SPACE_WIDTH) * unit);
         let run = text.transform;
         // A run on the baseline of the last goes on from where that one ended.
-        let going_on =
-            self.pen.filter(|(last, _)| last.is_shift() && run.is_shift() && last.0[5] == run.0[5]);
+        let is_backward = text.glyphs[0].right_to_left;
+        let going_on = self.pen.filter(|(last, _)| {
+            last.is_shift() && run.is_shift() && last.0[5] == run.0[5] && !is_backward
+        });
         let mut pen =
             going_on.map_or(0.0, |(last, pen)| f64::from(last.0[4]) + pen - f64::from(run.0[4]));
         let mut spaced =
             going_on.is_some() && pen < f64::from(text.size) && pen > -30.0 * f64::from(text.size);
         if !spaced {
-            if self.string.is_some() && text.glyphs[0].after_space && self.word_space.is_some() {
+            let follows_space = text.glyphs[0].after_space && !is_backward && self.pen.is_some();
+            if self.string.is_some() && follows_space && self.word_space.is_some() {
                 out.push(SPACE);
             }
             self.close(out);
@@ -101,11 +104,23 @@ impl<S: Spelling> Lines<S> {
         }
         let mut settled = false;
         let mut glyphs = &text.glyphs[..];
-        while let [glyph, rest @ ..] = glyphs {
-            let code = subsets.code(first, glyph);
+        // In a run that is read backward, a cluster's space is on its right.
+        let mut owes_space = false;
+        while let [glyph, others @ ..] = glyphs {
+            let (cluster, rest) =
+                glyphs.split_at(1 + others.iter().take_while(|it| it.continues).count());
+            let code =
+                match cluster.len() == 1 && (glyph.shift, glyph.rise) == (0, 0) && !is_backward {
+                    true => subsets.code(first, glyph),
+                    false => subsets.cluster_code(first, cluster),
+                };
+            let after_space = match is_backward {
+                true => std::mem::replace(&mut owes_space, glyph.after_space),
+                false => glyph.after_space,
+            };
             self.choose(out, code.font, text.size);
-            let mut gap = f64::from(glyph.x) - pen;
-            if glyph.after_space && spaced {
+            let mut gap = f64::from(glyph.pen(text.size)) - pen;
+            if after_space && spaced {
                 // The first space of a run sets the width of all; the few that differ get a kern.
                 let extra = nearest((gap - space) * 100.0) * 10;
                 if self.word_space.is_none_or(|current| !settled && (current - extra).abs() > 10) {
@@ -137,10 +152,10 @@ impl<S: Spelling> Lines<S> {
                 ]),
                 byte => out.push(byte),
             }
-            pen += f64::from(glyph.shape.width) * unit;
+            pen += cluster.iter().map(|it| f64::from(it.shape.width)).sum::<f64>() * unit;
             spaced = true;
             glyphs = rest;
-            if code.font == first {
+            if code.font == first && !is_backward {
                 let space =
                     self.word_space.filter(|_| settled).map(|extra| space + extra as f64 / 1000.0);
                 glyphs = &rest[plain(
@@ -153,7 +168,7 @@ impl<S: Spelling> Lines<S> {
                 )..];
             }
         }
-        self.pen = Some((run, pen));
+        self.pen = Some((run, pen)).filter(|_| !is_backward);
     }
 }
 

@@ -63,6 +63,12 @@ pub struct ReadingArgs {
     /// Make one page of each slide, whatever its pauses
     #[arg(long)]
     no_slides: bool,
+    /// The language of a source, such as de or zh-TW, for hyphenation and the forms of glyphs
+    #[arg(long, value_name = "TAG")]
+    lang: Option<String>,
+    /// Set a source's text in this family of fonts, such as "EB Garamond"
+    #[arg(long, value_name = "FAMILY")]
+    font: Option<String>,
     /// Use only built-in fonts and those that the device names
     #[arg(long)]
     no_system_fonts: bool,
@@ -222,6 +228,7 @@ impl ReadingArgs {
         options.line_width = self.line_width.map(|thousandths| thousandths / 1000.0);
         (options.foundry, options.title) = (self.foundry.clone(), self.title.clone());
         (options.slides, options.system_fonts) = (!self.no_slides, !self.no_system_fonts);
+        (options.language, options.font_family) = (self.lang.clone(), self.font.clone());
         (options.safe, options.strict, options.threads) = (self.safe, self.strict, self.threads);
         options
     }

@@ -16,9 +16,15 @@ pub enum FontJob {
         /// The name for .ft [default: the font's PostScript name]
         #[arg(long)]
         name: Option<String>,
-        /// The name for .fam [default: the PostScript name up to its style]
+        /// The name for .fam [default: the font's own, without blanks]
         #[arg(long)]
         family: Option<String>,
+        /// Turn on OpenType features, such as smcp,onum
+        #[arg(long, value_name = "TAGS", value_delimiter = ',')]
+        feature: Vec<String>,
+        /// Let a font take a name that another font has
+        #[arg(long)]
+        replace: bool,
         /// Put the fonts in DIR, for use with -F [default: the user's own font folder]
         #[arg(long)]
         dir: Option<PathBuf>,
@@ -59,15 +65,17 @@ pub fn table(fonts: &[FontUse], indent: &str) -> String {
 
 pub fn run(job: FontJob, warnings: &Warnings) -> Result<()> {
     match job {
-        FontJob::Add { files, name, family, dir } => {
+        FontJob::Add { files, name, family, feature, replace, dir } => {
             if files.len() > 1 && name.is_some() {
                 return Err(usage("--name is for one font; for several, give --family"));
             }
             let folder = dir
                 .or_else(fonts::user_folder)
                 .ok_or_else(|| usage("there is no home folder; name a folder with --dir"))?;
+            let mut how = fonts::Adding::default();
+            (how.name, how.family, how.features, how.replace) = (name, family, feature, replace);
             for file in &files {
-                for font in fonts::add(file, &folder, name.as_deref(), family.as_deref())? {
+                for font in how.add(file, &folder, warnings)? {
                     let (family, style) = font.family;
                     print(&format!(
                         "{} characters: .ft {}, or .fam {family} and .ft {style}\n",

@@ -47,6 +47,11 @@ pub(crate) fn read_font(path: &Path, whole: bool) -> Result<FontTable> {
     Ok(FontTable::new(compile::font(&description)))
 }
 
+/// The same for a description that tympan has just made.
+pub(crate) fn font_from(text: &str, whole: bool) -> Option<FontTable> {
+    Some(FontTable::new(compile::font(&parse::font(text, whole).ok()?)))
+}
+
 /// One device's folder on the search path.
 struct Folder {
     path: PathBuf,

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use fontdb::{Database, FaceInfo, Source};
-use read_fonts::FontRef;
 use rustc_hash::FxHashMap;
-use skrifa::MetadataProvider;
 
+use super::fallback::{Candidates, Choice};
+use super::piece::Language;
 use super::standard::{self, Standard};
+use super::variant::Variant;
 use super::{Alteration, Face, Program, Style};
 use crate::environment::from_variable;
 use crate::error::Result;
@@ -36,10 +37,10 @@ pub struct Catalogue {
     installed: OnceCell<Database>,
     files: FxHashMap<(PathBuf, u32), Arc<Program>>,
     standards: FxHashMap<&'static str, Option<Arc<Program>>>,
-    /// For each style, the installed fonts, the most alike first.
-    preferences: FxHashMap<Style, Vec<fontdb::ID>>,
-    /// Which characters an installed font has, by blocks, so that its file is seldom opened.
-    coverage: FxHashMap<(fontdb::ID, u32), u128>,
+    /// The installed fonts' tables, which are read only when one must be chosen.
+    candidates: Option<Candidates>,
+    /// By the address of the plain program.
+    variants: FxHashMap<(usize, Variant), Arc<Program>>,
     faces: FxHashMap<(usize, Alteration), Arc<Face>>,
     pub drawn: Arc<Program>,
 }
@@ -52,8 +53,8 @@ impl Catalogue {
             installed: OnceCell::new(),
             files: FxHashMap::default(),
             standards: FxHashMap::default(),
-            preferences: FxHashMap::default(),
-            coverage: FxHashMap::default(),
+            candidates: None,
+            variants: FxHashMap::default(),
             faces: FxHashMap::default(),
             drawn: Arc::new(Program::drawn()),
         }
@@ -71,29 +72,46 @@ impl Catalogue {
         if let Some(program) = self.files.get(&key) {
             return Ok(program.clone());
         }
-        let program = Arc::new(Program::open(file, index)?);
+        // A collection of ideographs is tens of megabytes, and is read once for all its fonts.
+        let sibling = self.files.iter().find(|(known, _)| known.0 == file);
+        let program = Arc::new(match sibling.and_then(|(_, program)| program.data()) {
+            Some(data) => Program::read(file, data, index)?,
+            None => Program::open(file, index)?,
+        });
         self.files.insert(key, program.clone());
         Ok(program)
     }
 
-    /// The program in a file. In a collection, that is the font with this PostScript name.
+    fn varied(&mut self, plain: Arc<Program>, variant: Variant) -> Arc<Program> {
+        if variant == Variant::default() {
+            return plain;
+        }
+        let entry = self.variants.entry((Arc::as_ptr(&plain).addr(), variant));
+        entry.or_insert_with_key(|key| plain.varied(&key.1).map_or(plain, Arc::new)).clone()
+    }
+
+    /// The program in a file, varied as a PostScript name says. In a collection, that is the font
+    /// with the name.
     pub fn open_named(&mut self, file: &Path, name: &str) -> Result<Arc<Program>> {
         let first = self.open(file, 0)?;
-        if first.name == name || first.open_type().is_none_or(|font| font.ttc_index().is_none()) {
+        if first.name == name {
             return Ok(first);
         }
-        let found = (1..)
-            .map_while(|index| Some((index, Program::open(file, index).ok()?)))
-            .find(|font| font.1.name == name);
-        found.map_or(Ok(first), |(index, _)| self.open(file, index))
+        let (name, variant) = Variant::split(name);
+        let is_collection = first.open_type().is_some_and(|font| font.ttc_index().is_some());
+        let mut all =
+            (0..).take_while(|_| is_collection).map_while(|index| self.open(file, index).ok());
+        let plain = all.find(|font| font.name == name).unwrap_or(first);
+        Ok(self.varied(plain, variant))
     }
 
     /// The program with a PostScript name: a standard face, or one of the system's.
     pub fn named(&mut self, name: &str) -> Option<Arc<Program>> {
-        match standard::named(name) {
-            Some(face) => self.standard(face),
-            None => self.installed_as(name),
+        if let Some(face) = standard::named(name) {
+            return self.standard(face);
         }
+        let (name, variant) = Variant::split(name);
+        self.installed_as(name).map(|plain| self.varied(plain, variant))
     }
 
     fn standard(&mut self, face: Standard) -> Option<Arc<Program>> {
@@ -156,55 +174,44 @@ impl Catalogue {
         self.open_installed(best?.id)
     }
 
-    /// An installed font that has a character, as near to `style` as can be.
+    fn choose(
+        &mut self,
+        choose: impl FnOnce(&mut Candidates, &Database) -> Option<Choice>,
+    ) -> Option<Arc<Program>> {
+        let fonts = self.installed.get_or_init(|| installed_fonts(self.system));
+        let choice = choose(self.candidates.get_or_insert_with(|| Candidates::new(fonts)), fonts)?;
+        let plain = self.open(&choice.file, choice.index).ok()?;
+        Some(self.varied(plain, choice.variant))
+    }
+
+    /// An installed font that has an outline for a character, as near to `style` as can be.
     pub fn covering(&mut self, c: char, style: Style) -> Option<(Arc<Program>, u16)> {
-        if !self.preferences.contains_key(&style) {
-            let mut faces: Vec<&FaceInfo> = self.installed().faces().collect();
-            // The URW symbol faces claim letters, and a last-resort font claims everything.
-            faces.retain(|face| {
-                !["StandardSymbols", "D050000L", "LastResort"]
-                    .iter()
-                    .any(|name| face.post_script_name.contains(name))
-            });
-            faces.sort_by_cached_key(|face| {
-                let weight = face.weight.0.abs_diff(if style.bold { 700 } else { 400 });
-                let posture = (face.style != fontdb::Style::Normal) != style.italic;
-                let class = Style::of(&face.post_script_name).class != style.class;
-                (
-                    weight > 150,
-                    posture,
-                    face.stretch != fontdb::Stretch::Normal,
-                    class,
-                    weight,
-                    face.post_script_name.len(),
-                    file_of(face),
-                )
-            });
-            let order = faces.iter().map(|face| face.id).collect();
-            self.preferences.insert(style, order);
-        }
-        let fonts = self.installed.get()?;
-        let (block, place) = (u32::from(c) / u128::BITS, u32::from(c) % u128::BITS);
-        let mut covers = |id: fontdb::ID| {
-            let read = || fonts.with_face_data(id, |data, index| coverage(data, index, block));
-            *self.coverage.entry((id, block)).or_insert_with(|| read().unwrap_or(0)) >> place & 1
-                == 1
-        };
-        let found = self.preferences[&style].iter().copied().find(|&id| covers(id))?;
-        let program = self.open_installed(found)?;
+        let need = (Language::default(), style);
+        let program = self.choose(|all, fonts| all.covering(fonts, &c.to_string(), need, false))?;
         let index = program.by_char(c)?;
         Some((program, index))
     }
-}
 
-/// A bit for each of a block of 128 characters, set if the font has an outline for it.
-fn coverage(data: &[u8], index: u32, block: u32) -> u128 {
-    let font = FontRef::from_index(data, index).ok();
-    font.filter(|font| font.outline_glyphs().format().is_some()).map_or(0, |font| {
-        let map = font.charmap();
-        let has = |place: &u32| map.map(block * u128::BITS + place).is_some();
-        (0..u128::BITS).filter(has).fold(0, |bits, place| bits | 1 << place)
-    })
+    /// An installed font that has all of a text, perhaps as coloured pictures.
+    pub fn covering_text(&mut self, text: &str, need: (Language, Style)) -> Option<Arc<Program>> {
+        self.choose(|all, fonts| all.covering(fonts, text, need, true))
+    }
+
+    /// The installed font that troff means by a family's name and a style, as in `EBGaramondBI`.
+    pub fn family_member(&mut self, name: &str) -> Option<Arc<Program>> {
+        let styles = [
+            ("BI", true, true),
+            ("R", false, false),
+            ("I", false, true),
+            ("B", true, false),
+            ("", false, false),
+        ];
+        let by_family = styles.into_iter().find_map(|(ending, bold, italic)| {
+            let family = name.strip_suffix(ending)?;
+            self.choose(|all, _| all.member(family, bold, italic))
+        });
+        by_family.or_else(|| self.installed_as(name).filter(|program| program.name == name))
+    }
 }
 
 fn file_of(face: &FaceInfo) -> PathBuf {

@@ -6,6 +6,7 @@ use skrifa::MetadataProvider;
 
 use super::layout::{self, Kerning};
 use super::names::LIGATURES;
+use super::script::{Script, script_of};
 use super::{Alteration, Program, names};
 use crate::device::{FontDescription, GlyphDescription, UNNAMED};
 use crate::geometry::{Rect, Transform};
@@ -26,6 +27,12 @@ const CODES: [(i32, &str); 8] = [
 /// equations, rules and brackets keep their shapes whatever the text is set in.
 const SPECIAL: &str = "pl mi eq mu di +- no or ul ru br rn sr sqrt radicalex sqrtex an lt lk lb rt rk rb bv lc lf rc rf \
     sum product coproduct integral is ob eu \\_ \\' \\`";
+
+/// The code of an unencoded glyph is its number in the font plus this, which is past Unicode.
+const FIRST_UNENCODED: i32 = 2_000_000;
+
+/// A font with more characters than this is large.
+const LARGE: usize = 1000;
 
 /// The space that italic corrections leave, in thousandths of an em.
 const BREATH: i32 = 50;
@@ -59,6 +66,14 @@ pub fn repertoire(program: &Program) -> BTreeMap<char, u16> {
             program.by_name(&spelled).or_else(|| layout::ligature(&program.open_type()?, &parts?))
         {
             chars.entry(c).or_insert(index);
+        }
+    }
+    if !program.variant.features.is_empty() {
+        chars.iter_mut().for_each(|(&c, index)| *index = program.by_char(c).unwrap_or(*index));
+        // Small capitals, for one, have no ligatures.
+        for (letters, c) in LIGATURES {
+            chars.remove(&c);
+            chars.extend(program.shaped_as_one(letters).map(|index| (c, index)));
         }
     }
     // troff needs these under their own names, even if the font has only their plain cousins.
@@ -119,6 +134,49 @@ pub fn text_entries(program: &Program, chars: &BTreeMap<char, u16>) -> Vec<Entry
     chars.iter().filter_map(entry).collect()
 }
 
+/// An entry for each named glyph that `entries` leave out, such as a swash or an ornament. It goes
+/// by the font's own name for it, unless that means something to troff, and by its code.
+pub fn unencoded_entries(program: &Program, entries: &[Entry]) -> Vec<Entry> {
+    let described: BTreeSet<u16> = entries.iter().map(|entry| entry.index).collect();
+    let is_word =
+        |name: &str| name.bytes().all(|it| it.is_ascii_alphanumeric() || b"._-".contains(&it));
+    let others: BTreeMap<u16, &str> = (program.names().iter())
+        .filter(|(name, index)| !described.contains(index) && !name.is_empty() && is_word(name))
+        .map(|(name, &index)| (index, &**name))
+        .collect();
+    let entry = |(index, name): (u16, &str)| {
+        let is_free = name.len() > 2 && names::from_groff(name).is_none();
+        Entry {
+            index,
+            names: vec![if is_free { name } else { UNNAMED }.to_owned()],
+            code: FIRST_UNENCODED + i32::from(index),
+            postscript_name: name.to_owned(),
+        }
+    };
+    others.into_iter().map(entry).collect()
+}
+
+/// Whether a name that has no description is worth looking for among the installed fonts. Many
+/// documents ask for fonts such as `CW` and `V` that nobody has, and looking takes time.
+pub fn may_be_installed(name: &str) -> bool {
+    name.len() > 3
+        && name.bytes().any(|byte| byte.is_ascii_lowercase())
+        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_+".contains(&byte))
+}
+
+/// The description of an installed font, with the characters that troff has classic names for.
+///
+/// The formatter gives the `others` that the document has. The driver gives none, and gets no kerning.
+pub fn installed(name: &str, program: &Program, others: Option<&BTreeSet<char>>) -> String {
+    let mut chars = repertoire(program);
+    chars.retain(|c, _| {
+        *c < '\u{100}' || !names::to_groff(*c).is_empty() || others.is_some_and(|it| it.contains(c))
+    });
+    let entries = text_entries(program, &chars);
+    let kerned = if others.is_some() { entries.len() } else { 0 };
+    describe(name, &program.name, program, &entries, kerned)
+}
+
 /// The kerning of a program; a Type 1 font has it in an AFM file beside it.
 fn kerning(program: &Program, entries: &[Entry]) -> Kerning {
     if let Some(font) = program.open_type() {
@@ -138,13 +196,15 @@ fn kerning(program: &Program, entries: &[Entry]) -> Kerning {
 }
 
 /// The text of a description in groff's form, with widths in thousandths of an em.
+/// The first `kerned` entries get their kerning.
 pub fn describe(
     name: &str,
     postscript_name: &str,
-    special: bool,
     program: &Program,
     entries: &[Entry],
+    kerned: usize,
 ) -> String {
+    let special = program.is_symbolic();
     let alteration = super::standard::derived(postscript_name).1;
     let unit = 1000.0 / program.units_per_em;
     let (change, slant) = if alteration.slanted {
@@ -201,7 +261,21 @@ pub fn describe(
             .or_default()
             .extend(entry.names.iter().map(String::as_str).filter(|&name| name != UNNAMED));
     }
-    for ((left, right), amount) in kerning(program, entries).into_iter().filter(|_| !special) {
+    let pairs = (kerned > 0 && !special).then(|| kerning(program, &entries[..kerned]));
+    // A large font has millions of pairs, most of them of two scripts that never meet in a word.
+    let script = |entry: &Entry| {
+        Some((entry.index, script_of(names::from_groff(&entry.names[0])?.chars().next()?)))
+    };
+    let scripts: BTreeMap<u16, Script> =
+        entries.iter().filter(|_| kerned > LARGE).filter_map(script).collect();
+    let may_meet =
+        |&((left, right), _): &((u16, u16), i32)| match (scripts.get(&left), scripts.get(&right)) {
+            (Some(&left), Some(&right)) => {
+                left == right || left == Script::Common || right == Script::Common
+            }
+            _ => true,
+        };
+    for ((left, right), amount) in pairs.into_iter().flatten().filter(may_meet) {
         let amount = (amount as f32 * unit).round() as i32;
         let (Some(lefts), Some(rights), 1..) =
             (names_of.get(&left), names_of.get(&right), amount.abs())

@@ -126,6 +126,15 @@ pub fn stand_in(c: char, letters: &Program) -> Option<(Path, f32)> {
     }
 }
 
+/// The box that stands for a character that no font has.
+pub fn missing(width: f32) -> Path {
+    let frame = Rect::new(0.12 * width, 0.0, 0.88 * width, 700.0);
+    let hole = Path::rect(frame.grown(-45.0));
+    // A hole runs the other way round.
+    let turn = Transform::scale(-1.0, 1.0).about(Point::new(width / 2.0, 0.0));
+    Path([Path::rect(frame).0, hole.transformed(turn).0].concat())
+}
+
 /// A character, its scale, its rise, and the kern before it.
 type PlacedLetter = (char, f32, f32, f32);
 

@@ -22,6 +22,8 @@ pub struct Alteration {
     pub slanted: bool,
     /// Each glyph is turned left for right.
     pub mirrored: bool,
+    /// Its glyphs are blank. They lie over pictures, and give those their text.
+    pub blank: bool,
 }
 
 impl Alteration {
@@ -60,7 +62,9 @@ impl Face {
 
     /// A glyph's outline, y up, to be filled by the winding rule.
     pub fn outline(&self, glyph: GlyphId) -> Path {
-        let Some((outline, mut natural)) = self.program.glyph(glyph.index) else {
+        let Some((outline, mut natural)) =
+            self.program.glyph(glyph.index).filter(|_| !self.alteration.blank)
+        else {
             return Path::default();
         };
         let wanted = f32::from(glyph.width) * self.units_per_em() / 1000.0;
@@ -86,7 +90,7 @@ impl Face {
     }
 
     pub(crate) fn style(&self) -> Style {
-        Style::of(&self.program.name)
+        self.program.style()
     }
 }
 

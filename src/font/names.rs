@@ -31,15 +31,17 @@ fn is_postscript(name: &str) -> bool {
     name.starts_with('/') && !matches!(name, "/O" | "/o" | "/L" | "/l" | "/_")
 }
 
-fn from_hex(hex: &str) -> Option<char> {
+pub fn from_hex(hex: &str) -> Option<char> {
     let is_hex = (4..=6).contains(&hex.len())
         && hex.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'A'..=b'F'));
     u32::from_str_radix(hex, 16).ok().filter(|_| is_hex).and_then(char::from_u32)
 }
 
 /// Values in hexadecimal joined by `_`, as one composed character where Unicode has it.
+/// What the name of a piece adds to its text is left out.
 pub fn from_values(values: &str) -> Option<String> {
-    let text: String = values.split('_').map(from_hex).collect::<Option<_>>()?;
+    let chars: Vec<char> = values.split('_').map(from_hex).collect::<Option<_>>()?;
+    let text: String = chars.into_iter().take_while(|&c| !super::piece::is_tag(c)).collect();
     Some(if values.contains('_') { text.nfc().collect() } else { text })
 }
 

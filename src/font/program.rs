@@ -1,10 +1,10 @@
 //! One font program, whatever its format: Type 1, Type 42, bare CFF, OpenType or TrueType.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::{Path as FilePath, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use read_fonts::model::{Blob, Font};
 use read_fonts::ps::cff::CffFontRef;
 use read_fonts::ps::charstring::CommandSink;
 use read_fonts::ps::type1::Type1Font;
@@ -12,12 +12,16 @@ use read_fonts::types::{Fixed, GlyphId, Tag};
 use read_fonts::{FontRef, TableProvider};
 use rustc_hash::FxHashMap;
 use skrifa::MetadataProvider;
-use skrifa::instance::{LocationRef, Size};
+use skrifa::instance::{Location, Size};
 use skrifa::outline::{DrawSettings, OutlinePen};
 use skrifa::string::StringId;
 
-use super::names;
+use super::piece::Piece;
+use super::shape::Shaper;
+use super::traits::Traits;
 use super::type42::{self, Type42};
+use super::variant::{SLANT, Variant};
+use super::{Style, names, standard};
 use crate::error::{Error, Place, Result};
 use crate::geometry::{Path, Point, Segment};
 
@@ -28,16 +32,21 @@ pub struct Program {
     /// Its file, unless it is built in.
     pub file: Option<PathBuf>,
     pub units_per_em: f32,
+    pub variant: Variant,
+    /// Where that puts it on a variable font's axes.
+    pub location: Location,
     format: FontFormat,
+    shaper: OnceLock<Option<Shaper>>,
+    traits: OnceLock<Option<Traits>>,
     by_name: OnceLock<FxHashMap<Box<str>, u16>>,
     by_char: OnceLock<BTreeMap<char, u16>>,
 }
 
 enum FontFormat {
     Type1(Box<Type1Font>),
-    Cff(Cow<'static, [u8]>),
+    Cff(Blob),
     /// A file, and a font's place in it.
-    OpenType(Cow<'static, [u8]>, u32),
+    OpenType(Blob, u32),
     /// Glyphs that are added as they are needed: an outline and a width each.
     Drawn(Mutex<Vec<(Path, f32)>>),
 }
@@ -55,7 +64,12 @@ pub type Zones = [Vec<i32>; 2];
 impl Program {
     /// Reads a font file; `index` chooses a font of a collection.
     pub fn open(file: &FilePath, index: u32) -> Result<Self> {
-        let program = Self::new(crate::files::read(file)?.into(), index);
+        Self::read(file, crate::files::read(file)?.into(), index)
+    }
+
+    /// The same, when the file's contents are at hand.
+    pub fn read(file: &FilePath, data: Blob, index: u32) -> Result<Self> {
+        let program = Self::new(data, index);
         let cause = "this is not a Type 1, CFF, OpenType or TrueType font with outlines";
         Ok(Self {
             file: Some(file.into()),
@@ -63,7 +77,7 @@ impl Program {
         })
     }
 
-    pub fn new(data: Cow<'static, [u8]>, index: u32) -> Option<Self> {
+    pub fn new(data: Blob, index: u32) -> Option<Self> {
         if let Some(Type42 { name, font, glyphs }) = type42::read(&data) {
             FontRef::new(&font).ok()?;
             let inner = Self::new(font.into(), 0)?;
@@ -73,7 +87,9 @@ impl Program {
             });
         }
         let (name, units, format) = if let Ok(font) = FontRef::from_index(&data, index) {
-            font.outline_glyphs().format()?;
+            if font.outline_glyphs().format().is_none() && font.cbdt().is_err() {
+                return None;
+            }
             let name = font.localized_strings(StringId::POSTSCRIPT_NAME).english_or_first();
             (
                 name.map(|name| name.to_string()),
@@ -108,10 +124,49 @@ impl Program {
             name,
             file: None,
             units_per_em,
+            variant: Variant::default(),
+            location: Location::default(),
             format,
+            shaper: OnceLock::new(),
+            traits: OnceLock::new(),
             by_name: OnceLock::new(),
             by_char: OnceLock::new(),
         }
+    }
+
+    /// A variant of a plain program. Only OpenType fonts have any.
+    pub fn varied(&self, variant: &Variant) -> Option<Self> {
+        let FontFormat::OpenType(data, index) = &self.format else { return None };
+        let places = variant.axes.iter().map(|&(tag, place)| (tag, place as f32));
+        Some(Self {
+            name: variant.name(&self.name),
+            file: self.file.clone(),
+            variant: variant.clone(),
+            location: self.open_type()?.axes().location(places),
+            ..Self::of("", self.units_per_em, FontFormat::OpenType(data.clone(), *index))
+        })
+    }
+
+    /// The contents of an OpenType font's file, which the fonts of a collection share.
+    pub fn data(&self) -> Option<Blob> {
+        if let FontFormat::OpenType(data, _) = &self.format { Some(data.clone()) } else { None }
+    }
+
+    pub fn shaper(&self) -> Option<&Shaper> {
+        let FontFormat::OpenType(data, index) = &self.format else { return None };
+        let make = || Some(Shaper::new(&Font::new(data.clone(), *index)?, &self.variant));
+        self.shaper.get_or_init(make).as_ref()
+    }
+
+    /// What an OpenType font's tables say of the plain program.
+    pub(super) fn traits(&self) -> Option<&Traits> {
+        self.traits.get_or_init(|| Some(Traits::of(&self.open_type()?))).as_ref()
+    }
+
+    /// Its look: from its tables, or for a standard face or an older format, from its name.
+    pub fn style(&self) -> Style {
+        let stated = standard::named(&self.name).is_none().then(|| self.traits()).flatten();
+        stated.map_or_else(|| Style::of(&self.name), |traits| traits.style_of(&self.variant))
     }
 
     /// Adds a glyph to a drawn program, if it has room.
@@ -204,6 +259,22 @@ impl Program {
     }
 
     pub fn by_char(&self, c: char) -> Option<u16> {
+        let plain = self.encoded(c);
+        if self.variant.features.is_empty() {
+            plain
+        } else {
+            plain.and(self.shaped_as_one(&c.to_string())).or(plain)
+        }
+    }
+
+    /// The glyph for a text, if the font's rules and the variant's features make it one.
+    pub fn shaped_as_one(&self, text: &str) -> Option<u16> {
+        let clusters = self.shaper()?.shape(&Piece { text: text.into(), ..Piece::default() })?;
+        let [cluster] = &clusters[..] else { return None };
+        if let [glyph] = cluster.glyphs[..] { Some(glyph.index) } else { None }
+    }
+
+    fn encoded(&self, c: char) -> Option<u16> {
         // The two standard faces of symbols have character maps that claim letters.
         let mapped =
             self.open_type().filter(|_| !self.is_symbolic()).and_then(|font| font.charmap().map(c));
@@ -261,11 +332,14 @@ impl Program {
                 .ok()?
             }
             FontFormat::OpenType(..) => {
-                let (font, place) = (self.open_type()?, LocationRef::default());
-                font.outline_glyphs()
-                    .get(id)?
-                    .draw(DrawSettings::unhinted(Size::unscaled(), place), &mut pen)
-                    .ok()?;
+                let (font, place) = (self.open_type()?, &self.location);
+                let outlines = font.outline_glyphs();
+                // A font of pictures has only advances.
+                if outlines.format().is_some() {
+                    let settings = DrawSettings::unhinted(Size::unscaled(), place);
+                    outlines.get(id)?.draw(settings, &mut pen).ok()?;
+                }
+                pen.0 = self.variant.alter(pen.0, self.units_per_em);
                 font.glyph_metrics(Size::unscaled(), place).advance_width(id)
             }
             FontFormat::Drawn(glyphs) => {
@@ -287,6 +361,9 @@ impl Program {
     /// The alignment zones of a CFF font that has one set of them. Without zones, stems
     /// would be fitted to different heights in different letters, so no other font is hinted.
     pub fn zones(&self) -> Option<Zones> {
+        if self.variant.thickened || self.variant.slanted {
+            return None;
+        }
         let font =
             self.cff().filter(|font| !font.is_cid() && font.upem() as f32 == self.units_per_em)?;
         let (_, hints) = font.subfont_hinted(0, &[]).ok()?;
@@ -323,7 +400,13 @@ impl Program {
                 .and_then(|font| font.post().ok())
                 .map(|post| post.italic_angle().to_f32()),
         };
-        0.0 - angle.unwrap_or(0.0)
+        // A variable font states the angle of its default, and may leave even that out.
+        match 0.0 - angle.unwrap_or(0.0) {
+            0.0 if self.variant != Variant::default() && self.style().italic => {
+                self.variant.place(b"slnt").map_or(SLANT, |degrees| -degrees as f32)
+            }
+            stated => stated,
+        }
     }
 
     /// The name of its family, as a system's font menu shows it.

@@ -2,6 +2,9 @@
 //!
 //! One-byte codes keep PDF and PostScript text short and let one operator set every word
 //! space of a line. A face with more glyphs simply becomes several fonts.
+//!
+//! A cluster of shaped glyphs is embedded as one glyph, which has the text of the whole. Every
+//! viewer then copies and finds a conjunct, or a letter with marks, as it would a ligature.
 
 use std::sync::Arc;
 
@@ -9,14 +12,22 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::charstring::Charstring;
 use super::program::Zones;
+use super::shape::PlacedGlyph;
 use super::{Alteration, Face, Glyph, GlyphId, Letters, names};
-use crate::geometry::Rect;
+use crate::geometry::{Path, Rect, Transform};
 
 /// Every subset has a blank at this code, of this width in thousandths of an em.
 pub const SPACE: u8 = b' ';
 pub const SPACE_WIDTH: i16 = 250;
 
-type Key = (GlyphId, Letters);
+type Key = (Source, Letters);
+
+/// Where an outline comes from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Source {
+    Glyph(GlyphId),
+    Cluster(Arc<[PlacedGlyph]>),
+}
 
 /// A font and a code in it.
 #[derive(Clone, Copy)]
@@ -62,14 +73,12 @@ impl Subsets {
 
     #[inline]
     pub fn code(&mut self, first: u32, glyph: &Glyph) -> Code {
-        let key = (glyph.shape, glyph.letters);
+        let key = (Source::Glyph(glyph.shape), glyph.letters);
         let font = &mut self.fonts[first as usize];
         // ASCII keeps its codes, so that the output can be read and compresses well.
-        match glyph
-            .letters
-            .ascii()
-            .filter(|&byte| *font.glyphs[usize::from(byte)].get_or_insert(key) == key)
-        {
+        match glyph.letters.ascii().filter(|&byte| {
+            *font.glyphs[usize::from(byte)].get_or_insert_with(|| key.clone()) == key
+        }) {
             Some(byte) => {
                 if !matches!(byte, b'(' | b')' | b'\\') {
                     font.plain[usize::from(byte)] = glyph.shape;
@@ -78,6 +87,22 @@ impl Subsets {
             }
             None => self.other_code(first, key),
         }
+    }
+
+    /// The code for a cluster as one glyph, whose origin is where the pen stood for the first.
+    pub fn cluster_code(&mut self, first: u32, glyphs: &[Glyph]) -> Code {
+        let placed = |glyph: &Glyph| PlacedGlyph {
+            index: glyph.shape.index,
+            advance: glyph.shape.width,
+            shift: glyph.shift,
+            rise: glyph.rise,
+        };
+        let mut letters = glyphs[0].letters;
+        // Viewers take a line's text from left to right, and then turn its right-to-left parts round.
+        if glyphs[0].right_to_left {
+            letters = Letters::new(&String::from_iter(letters.as_str().chars().rev()));
+        }
+        self.other_code(first, (Source::Cluster(glyphs.iter().map(placed).collect()), letters))
     }
 
     fn other_code(&mut self, first: u32, key: Key) -> Code {
@@ -97,7 +122,7 @@ impl Subsets {
             self.fonts.push(Subset::new(face));
         }
         let code = Code { font, byte: free.unwrap_or(b'!') };
-        self.fonts[font as usize].glyphs[usize::from(code.byte)] = Some(key);
+        self.fonts[font as usize].glyphs[usize::from(code.byte)] = Some(key.clone());
         codes.others.insert(key, code);
         code
     }
@@ -127,7 +152,7 @@ impl Subset {
     fn new(face: &Arc<Face>) -> Self {
         Self {
             face: face.clone(),
-            glyphs: Box::new([None; 256]),
+            glyphs: Box::new([const { None }; 256]),
             plain: Box::new([GlyphId { index: u16::MAX, width: i16::MIN }; 256]),
         }
     }
@@ -136,7 +161,20 @@ impl Subset {
     #[inline(always)]
     pub fn plain_code(&self, glyph: &Glyph) -> Option<u8> {
         let byte = glyph.letters.ascii()?;
-        (self.plain[usize::from(byte)] == glyph.shape).then_some(byte)
+        (self.plain[usize::from(byte)] == glyph.shape && glyph.rise == 0).then_some(byte)
+    }
+
+    /// The outline and the width of a cluster.
+    fn joined(&self, parts: &[PlacedGlyph]) -> (Path, i16) {
+        let (mut outline, mut pen, unit) =
+            (Path::default(), 0_i16, self.face.units_per_em() / 1000.0);
+        for part in parts {
+            let [x, y] = [pen.saturating_add(part.shift), part.rise].map(|n| f32::from(n) * unit);
+            let own = self.face.outline(GlyphId { index: part.index, width: part.advance });
+            outline.0.extend(own.transformed(Transform::translate(x, y)).0);
+            pen = pen.saturating_add(part.advance);
+        }
+        (outline, pen)
     }
 
     /// Reads the outlines. `number` tells the subset from others with the same contents.
@@ -148,7 +186,11 @@ impl Subset {
         let mut tag = crc32fast::Hasher::new_with_initial(number as u32);
         for (code, key) in (0..=255).zip(self.glyphs.iter()) {
             let (outline, stems, width, letters) = match *key {
-                Some((id, letters)) => (
+                Some((Source::Cluster(ref parts), letters)) => {
+                    let (outline, width) = self.joined(parts);
+                    (outline, None, width, letters)
+                }
+                Some((Source::Glyph(id), letters)) => (
                     self.face.outline(id),
                     zones.as_ref().and_then(|_| program.stems(id.index)),
                     id.width,
@@ -197,6 +239,7 @@ fn glyph_name(text: &str) -> String {
     match text {
         "" => "glyph".to_owned(),
         "fi" | "fl" | "ff" | "ffi" | "ffl" => text.to_owned(),
-        _ => text.chars().map(part).collect::<Vec<_>>().join("_"),
+        // PostScript allows a name 127 characters.
+        _ => text.chars().take(14).map(part).collect::<Vec<_>>().join("_"),
     }
 }

@@ -1,5 +1,6 @@
 //! What the passes so far have taught, and how the next one is told.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::characters::Characters;
@@ -7,6 +8,7 @@ use super::lookup::Lookup;
 use super::pass::Run;
 use super::pictures::{self, Pictures};
 use super::references::References;
+use super::scripts::Scripts;
 use super::source::Source;
 use super::tables::LongTables;
 use super::troff::Troff;
@@ -17,9 +19,11 @@ use crate::text::decode;
 
 #[derive(Default)]
 pub struct Facts {
-    characters: Characters,
-    /// The characters for which the fonts were last described.
+    pub scripts: Scripts,
+    pub characters: Characters,
+    /// The characters for which the fonts were last described, and the fonts that were considered.
     described: Option<Characters>,
+    considered: BTreeSet<String>,
     pictures: Pictures,
     /// The copy of each included file whose name troff worked out, if the file was found.
     includes: Lookup<Option<String>>,
@@ -35,13 +39,23 @@ impl Facts {
         self.pictures.learn(pictures::named_in(&text), &source.files, scratch).map(drop)
     }
 
+    /// Rewrites the copy of an included file for its scripts.
+    pub fn adapt(&mut self, name: &str, copy: &mut Vec<u8>, scratch: &Scratch) -> Result<()> {
+        if let Some(rewritten) = self.scripts.rewrite(copy) {
+            scratch.write(name, &rewritten)?;
+            *copy = rewritten;
+        }
+        Ok(())
+    }
+
     /// Takes in what a pass said, and says whether that is news.
     pub fn learn(&mut self, run: &Run, source: &mut Source, troff: &mut Troff) -> Result<bool> {
         let said = &run.said;
-        said.missing.iter().for_each(|name| self.characters.add(name));
+        self.characters.learn(run, &self.considered)?;
         let mut is_news =
             self.includes.learn(said.facts("include"), |name| source.include(name))?;
-        for (name, copy) in source.copy(troff.scratch())? {
+        for (name, mut copy) in source.copy(troff.scratch())? {
+            self.adapt(&name, &mut copy, troff.scratch())?;
             self.characters.scan(&copy);
             troff.add_input(name);
         }
@@ -53,10 +67,11 @@ impl Facts {
     /// Writes the facts where troff will read them.
     pub fn publish(&mut self, troff: &Troff, options: &Options) -> Result<()> {
         if self.described.as_ref() != Some(&self.characters) {
-            self.characters.describe(troff.device(), options, troff.scratch())?;
+            self.considered = self.characters.describe(troff.device(), options, troff.scratch())?;
             self.described = Some(self.characters.clone());
         }
         let mut text = format!(".nr tympan-greek {}\n", u8::from(self.characters.has_greek));
+        text += &self.scripts.macros(troff.scratch())?;
         for (key, _, copy) in self.includes.entries() {
             let _ = writeln!(text, ".ds tympan-include{key} {}", copy.as_deref().unwrap_or(""));
         }

@@ -9,6 +9,7 @@
 use std::hash::{BuildHasher, RandomState};
 
 use super::Arguments;
+use super::fonts::missing_font;
 use super::pass::Purpose;
 use crate::text::decode;
 
@@ -90,6 +91,7 @@ impl Channel {
             };
             let diagnostic = decode(&line[at..]);
             said.missing.extend(missing_character(&diagnostic).map(str::to_owned));
+            said.facts.extend(missing_font(&diagnostic).map(|name| format!("font {name}")));
             let is_wanted = self.diagnostics && (characters || !is_about_a_character(&diagnostic));
             let is_shown = is_wanted || diagnostic.contains("fatal error");
             said.messages.extend(if is_shown { line } else { &line[..at] });

@@ -8,6 +8,7 @@
 mod arguments;
 mod characters;
 mod facts;
+mod fonts;
 mod galley;
 mod job;
 mod locate;
@@ -21,6 +22,7 @@ mod pictures;
 mod preprocess;
 mod programs;
 mod references;
+mod scripts;
 mod setup;
 mod source;
 mod steering;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::facts::Facts;
 use super::references::References;
+use super::scripts::Scripts;
 use super::source::survey::Survey;
 use super::source::{Decoder, Source, Text};
 use super::troff::{Troff, device_for};
@@ -74,12 +75,20 @@ impl Setup<'_> {
             arguments.add('F', fonts.to_string_lossy());
             options.font_dirs.push(fonts);
         }
-        let copies = source.copy(&scratch)?;
+        let mut copies = source.copy(&scratch)?;
         let joined = source.joined(arguments.has('s'), &scratch)?;
         let mut said = Vec::new();
         let input = preprocess::run(joined, &arguments, &scratch, &mut said);
         *messages += &source.names.restore(&crate::text::decode(&said));
         let input = tables::hook(for_device(input?, device));
+        let texts = Vec::from_iter(
+            [&input].into_iter().chain(copies.iter().map(|it| &it.1)).map(|it| &it[..]),
+        );
+        facts.scripts =
+            Scripts::new(source.name(), &texts, &mut arguments, &options, self.warnings);
+        facts.characters.fonts.take_in(&mut arguments, &options)?;
+        let input = facts.scripts.rewrite(&input).unwrap_or(input);
+        copies.iter_mut().try_for_each(|(name, copy)| facts.adapt(name, copy, &scratch))?;
         for text in copies.iter().map(|(_, copy)| copy).chain([&input]) {
             facts.foresee(text, &source, &scratch)?;
         }

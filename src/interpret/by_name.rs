@@ -79,9 +79,6 @@ impl Fonts {
         let shape = GlyphId { index, width: (program.width(index) * narrowing).round() as i16 };
         let letters = Letters::new(&names::searchable(&names::text_of(name).unwrap_or_default()));
         let face = self.face(&program, alteration);
-        Some((
-            self.faces[face as usize].clone(),
-            Glyph { shape, x: 0.0, after_space: false, letters },
-        ))
+        Some((self.faces[face as usize].clone(), Glyph::new(shape, 0.0, letters)))
     }
 }

@@ -151,6 +151,11 @@ impl Context<'_> {
         self.text_state.mirrored = !self.text_state.mirrored;
     }
 
+    /// Says of the line in hand what kind of paragraph it is in.
+    pub fn mark_line(&mut self, mark: super::direction::Mark) {
+        self.page.lines.mark(mark);
+    }
+
     /// Names the file that holds the program for a PostScript name.
     pub fn supply_font(&mut self, name: &str, file: &str) {
         self.fonts.supply(name, file);

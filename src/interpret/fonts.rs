@@ -11,12 +11,13 @@ use super::by_name::ByName;
 use super::controls::LibraryGlyph;
 use super::glyphs::{GlyphCache, ResolvedGlyph};
 use super::parts::Parts;
+use super::pieces::Missing;
 use super::{Dialect, FontUse};
 use crate::device::{self, Device, DeviceField, DeviceTable, FontField, FontTable};
 use crate::error::{Error, Place, Result, Warnings, quoted};
 use crate::files::Files;
 use crate::font::download::{self, Download};
-use crate::font::{Alteration, Catalogue, Class, Face, Program, Style, standard};
+use crate::font::{Alteration, Catalogue, Class, Face, Program, Style, describe, standard};
 use crate::options::Options;
 use crate::page::Letters;
 use crate::text::decode;
@@ -49,6 +50,9 @@ pub struct Fonts {
     pub library: Vec<Rc<LibraryGlyph>>,
     /// Whether the user has been told that descriptions are missing.
     told_of_tables: bool,
+    pub missing: Missing,
+    /// The installed fonts that have been asked for by their families' names.
+    members: FxHashMap<String, Option<Arc<Program>>>,
 }
 
 struct FoundDevice {
@@ -80,6 +84,14 @@ pub struct Font {
     pub used: bool,
 }
 
+impl Font {
+    /// The width of every glyph in its description, if it is a fixed-width font.
+    pub fn cell(&self) -> Option<i32> {
+        let table = self.table.as_ref().filter(|_| self.style.class == Class::Mono)?;
+        Some(table.glyph(table.by_name("m")?).1.metrics[0])
+    }
+}
+
 /// Where in the input a font is needed, and where its files may be.
 #[derive(Clone, Copy)]
 pub struct UseSite<'a> {
@@ -107,6 +119,8 @@ impl Fonts {
             by_name: ByName::default(),
             library: Vec::new(),
             told_of_tables: false,
+            missing: Missing::default(),
+            members: FxHashMap::default(),
         }
     }
 
@@ -273,17 +287,6 @@ impl Fonts {
             .unwrap_or(stem)
             .to_owned();
         let (source, mut alteration) = standard::derived(&wanted);
-        let mut style = Style::of(&wanted);
-        if let Some(usual) = standard::mounted_as(&mount.name).filter(|_| wanted == stem) {
-            let usual = Style::of(usual.postscript_name);
-            (style.bold, style.italic) = (style.bold || usual.bold, style.italic || usual.italic);
-        }
-        let width = |name: &str| {
-            table.as_ref().and_then(|table| Some(table.glyph(table.by_name(name)?).1.metrics[0]))
-        };
-        if width("i").is_some() && width("i") == width("m") {
-            style.class = Class::Mono;
-        }
         let parts = match self.dialect.has_fonts_in_parts() {
             true => {
                 Parts::find(&wanted, &[self.font_dirs.clone(), self.dialect.font_path()].concat())
@@ -296,6 +299,18 @@ impl Fonts {
                 standard::named(source).is_none().then(|| parts.main(&mut self.catalogue))?
             })
             .or_else(|| self.program(source, &mount.name, table.as_ref(), site));
+        let stated = found.as_ref().filter(|_| standard::named(source).is_none());
+        let mut style = stated.map_or_else(|| Style::of(&wanted), |program| program.style());
+        if let Some(usual) = standard::mounted_as(&mount.name).filter(|_| wanted == stem) {
+            let usual = Style::of(usual.postscript_name);
+            (style.bold, style.italic) = (style.bold || usual.bold, style.italic || usual.italic);
+        }
+        let width = |name: &str| {
+            table.as_ref().and_then(|table| Some(table.glyph(table.by_name(name)?).1.metrics[0]))
+        };
+        if width("i").is_some() && width("i") == width("m") {
+            style.class = Class::Mono;
+        }
         let substituted = found.is_none();
         alteration.fitted = substituted;
         let program = found.unwrap_or_else(|| self.catalogue.base(standard::nearest(style)));
@@ -372,7 +387,24 @@ impl Fonts {
         {
             table = device.font(plain, false)?;
         }
+        if table.is_none()
+            && self.dialect.needs_descriptions()
+            && let Some(program) = self.family_member(&mount.name)
+        {
+            let text = describe::installed(&mount.name, &program, None);
+            return Ok((device::font_from(&text, false), Some(program)));
+        }
         Ok((table, None))
+    }
+
+    /// The installed font for a name that has no description. The formatter describes the same one.
+    pub fn family_member(&mut self, name: &str) -> Option<Arc<Program>> {
+        if !self.members.contains_key(name) {
+            let found =
+                describe::may_be_installed(name).then(|| self.catalogue.family_member(name));
+            self.members.insert(name.to_owned(), found.flatten());
+        }
+        self.members[name].clone()
     }
 
     /// The program for a PostScript name: where the stream, the description or `download`

@@ -7,10 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::controls::LibraryGlyph;
 use super::fonts::{Fonts, UseSite};
+use super::pieces::SetPiece;
 use super::rules::RuleKind;
 use crate::device::{self, DeviceField, FontField, Form, UNNAMED};
 use crate::error::{Result, quoted};
-use crate::font::{Alteration, Class, Program, drawn, names, standard};
+use crate::font::{Alteration, Class, Program, drawn, names, script, standard};
 use crate::page::{GlyphId, Letters, Path};
 use crate::text::decode;
 
@@ -48,6 +49,7 @@ pub struct GlyphCache {
     pub ascii: Box<[Option<ResolvedGlyph>; 128]>,
     named: FxHashMap<Box<[u8]>, ResolvedGlyph>,
     coded: FxHashMap<i32, ResolvedGlyph>,
+    pub pieces: FxHashMap<Box<[u8]>, Arc<SetPiece>>,
 }
 
 impl Default for GlyphCache {
@@ -56,6 +58,7 @@ impl Default for GlyphCache {
             ascii: Box::new([None; 128]),
             named: FxHashMap::default(),
             coded: FxHashMap::default(),
+            pieces: FxHashMap::default(),
         }
     }
 }
@@ -429,7 +432,7 @@ impl Fonts {
     fn search(
         &mut self,
         font: usize,
-        query: GlyphQuery,
+        mut query: GlyphQuery,
         name: &str,
         site: UseSite<'_>,
     ) -> ResolvedGlyph {
@@ -465,6 +468,10 @@ impl Fonts {
                 &query,
             );
         }
+        // In a fixed-width font a glyph from elsewhere must fill one cell, or columns would go askew.
+        if self.dialect.needs_descriptions() && c.is_some_and(|c| !script::is_mark(c)) {
+            query.width = query.width.or(self.loaded[font].cell());
+        }
         let fitted = Alteration { fitted: query.width.is_some(), ..Alteration::default() };
         if let Some(c) = c {
             if let Some(glyph) = drawn::stand_in(c, &program) {
@@ -498,18 +505,22 @@ impl Fonts {
                 return self.resolve_drawn(font, glyph, &query);
             }
         }
-        if query.shows.is_none() && self.blame_missing_table(font, site) {
+        if let Some(text) = query.shows.clone() {
+            let Some(first) = text.chars().find(|&c| !script::is_invisible(c)) else {
+                return ResolvedGlyph::blank(query.width.unwrap_or(0));
+            };
+            let em = self.loaded[font].em;
+            let width = query.width.map(|width| (f64::from(width) * em * 1000.0) as i16);
+            let (program, shape) = self.missing(first, width, site);
+            return self.resolve_in(font, (&program, Alteration::default()), shape.index, &query);
+        }
+        if self.blame_missing_table(font, site) {
             return ResolvedGlyph::blank(0);
         }
-        let advice = if query.shows.is_some() {
-            "no font has it; install one that does"
-        } else {
-            "the name means nothing there"
-        };
         self.warn(
             site,
             format!(
-                "the glyph {} of the font {} is left blank: {advice}",
+                "the glyph {} of the font {} is left blank: the name means nothing there",
                 quoted(name),
                 quoted(&self.loaded[font].usage.name)
             ),

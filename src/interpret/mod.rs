@@ -4,8 +4,10 @@ mod by_name;
 mod context;
 mod controls;
 mod dialect;
+mod direction;
 mod draw;
 mod edges;
+mod emoji;
 mod fonts;
 mod glyphs;
 mod graphics;
@@ -13,6 +15,7 @@ mod measure;
 mod navigation;
 mod pages;
 mod parts;
+mod pieces;
 mod rules;
 mod tally;
 mod text;
@@ -270,7 +273,7 @@ impl Sink for Interpreter<'_> {
         self.line = line;
         match command {
             Command::Word { track, text } => return self.word(text, track),
-            Command::WordSpace => self.text_state.after_w = true,
+            Command::WordSpace => self.word_space(),
             Command::Right(by) => self.h = self.within_reach(self.h + i64::from(by))?,
             Command::Down(by) => self.v = self.within_reach(self.v + i64::from(by))?,
             Command::H(to) => self.h = self.within_reach(to.into())?,

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::Interpreter;
 use super::controls::Controls;
+use super::direction::Lines;
 use super::fonts::Fonts;
 use super::rules::{self, BuiltRule};
 use crate::device::DeviceTable;
@@ -56,6 +57,7 @@ pub struct OpenPage {
     pub items: Vec<Item>,
     pub rules: Vec<BuiltRule>,
     pub annotations: Vec<Annotation>,
+    pub lines: Lines,
     /// The printers' boxes that are for this page alone.
     pub boxes: BTreeMap<&'static str, Rect>,
     /// How many marks it has, besides troff's glyphs and rules.
@@ -277,9 +279,10 @@ impl Interpreter<'_> {
     pub(super) fn send(
         &mut self,
         mut items: Vec<Item>,
-        annotations: Vec<Annotation>,
+        mut annotations: Vec<Annotation>,
     ) -> Result<()> {
         self.text_state.seal();
+        self.page.lines.reorder(&mut items, &mut annotations);
         let size = self.book.page_size(self.options, &mut self.fonts)?;
         if self.tally.pages == 0 {
             self.tally.device.clone_from(&self.fonts.device_name);

@@ -7,10 +7,11 @@ use rustc_hash::FxHashMap;
 use super::controls::{Controls, Span};
 use super::fonts::{Fonts, UseSite};
 use super::glyphs::ResolvedGlyph;
+use super::pieces::SetPiece;
 use super::{Interpreter, pages::PageStatus};
 use crate::device::DeviceField;
 use crate::error::{Error, Result};
-use crate::page::{Glyph, Glyphs, Item, Text, Transform};
+use crate::page::{Glyph, GlyphId, Glyphs, Item, Letters, Text, Transform};
 use crate::reader::Size;
 use crate::text::char_len;
 
@@ -19,6 +20,9 @@ const LARGEST_SIZE: f64 = 10_000.0;
 
 /// troff slants no further than this.
 const STEEPEST_SLANT: i32 = 80;
+
+/// The length of a name such as `u4E00_FDD0`.
+const SHORTEST_PIECE: usize = 10;
 
 /// The type in force, and the run that is being set.
 #[derive(Default)]
@@ -40,6 +44,8 @@ pub struct TextState {
     pub after_w: bool,
     /// Where the last glyph of this line ended.
     end: Option<i64>,
+    /// The same, if that glyph is of a script that has no word spaces.
+    after_unspaced: Option<i64>,
     run: OpenRun,
     /// The glyphs of the page, and where its runs will find them.
     glyphs: Vec<Glyph>,
@@ -164,12 +170,8 @@ impl TextState {
             }) else {
                 break;
             };
-            self.glyphs.push(Glyph {
-                shape: resolved.shape,
-                x: at as f32 * run.unit,
-                after_space,
-                letters: resolved.letters,
-            });
+            let glyph = Glyph::new(resolved.shape, at as f32 * run.unit, resolved.letters);
+            self.glyphs.push(Glyph { after_space, after_w: after_space && self.after_w, ..glyph });
             at = at.saturating_add(scale.advance(resolved.width) + track);
             after_space = false;
         }
@@ -335,9 +337,70 @@ impl Interpreter<'_> {
         }
         self.need_page()?;
         let (font, scale) = self.type_in_force()?;
+        if name.len() >= SHORTEST_PIECE {
+            let site = UseSite { place: &self.place(), files: &self.files };
+            if let Some(piece) = self.fonts.piece(font, name, site) {
+                self.put_piece(&piece, scale);
+                return Ok(());
+            }
+        }
         let resolved = self.resolve(font, name)?;
         self.put(resolved, scale, self.advance_of(resolved, scale));
         Ok(())
+    }
+
+    /// Sets the clusters of a piece from left to right, whichever way they are read. If need be,
+    /// `direction` moves them once the line is whole.
+    fn put_piece(&mut self, piece: &SetPiece, scale: Scale) {
+        if self.hidden {
+            return;
+        }
+        if piece.is_space {
+            self.text_state.after_w = true;
+            return;
+        }
+        // Between ideographs troff is given spaces of no width, which only justify the line.
+        self.text_state.after_w &= !piece.is_unspaced;
+        self.page.lines.is_reordered |= piece.upsets_order;
+        let (start, mut pen) = (self.h, 0.0);
+        let em =
+            scale.points / (1000.0 * self.unit) * f64::from(self.text_state.stretch.unwrap_or(1.0));
+        for cluster in &piece.clusters {
+            if let Some(picture) = &cluster.picture {
+                let (size, x) = (scale.points as f32, self.points(start as f64 + pen));
+                let place = Transform([size, 0.0, 0.0, -size, x, self.here().y]);
+                self.end_text_run();
+                self.page.items.push(Item::group(
+                    place.then(self.pen.state.transform),
+                    None,
+                    picture.clone(),
+                ));
+            }
+            for (number, placed) in cluster.glyphs.iter().enumerate() {
+                let shape = GlyphId { index: placed.index, width: placed.advance };
+                let letters = if number == 0 { cluster.letters } else { Letters::default() };
+                self.h = start + pen.round() as i64;
+                pen += f64::from(placed.advance) * em;
+                let resolved =
+                    ResolvedGlyph { face: cluster.face, shape, letters, width: 0, rule: None };
+                self.put(resolved, scale, start + pen.round() as i64 - self.h);
+                if let Some(glyph) = self.text_state.glyphs.last_mut() {
+                    glyph.x += f32::from(placed.shift) * scale.points as f32 / 1000.0;
+                    (glyph.shift, glyph.rise, glyph.continues) =
+                        (placed.shift, placed.rise, number > 0);
+                }
+            }
+        }
+        self.h = start;
+        self.text_state.after_unspaced = self.text_state.end.filter(|_| piece.is_unspaced);
+    }
+
+    /// `w`.
+    #[inline(always)]
+    pub(super) fn word_space(&mut self) {
+        // After an ideograph it may have no width, so the gap alone must tell.
+        let state = &mut self.text_state;
+        state.after_w = state.after_unspaced.is_none() || state.after_unspaced != state.end;
     }
 
     /// `N`. A negative code is a space, which groff writes only for HTML.
@@ -393,11 +456,11 @@ impl Interpreter<'_> {
             (self.h - text_state.run.h) as f32 * text_state.run.unit,
             text_state.follows_space(self.h, scale),
         );
+        let glyph = Glyph::new(resolved.shape, x, resolved.letters);
         text_state.glyphs.push(Glyph {
-            shape: resolved.shape,
-            x,
             after_space,
-            letters: resolved.letters,
+            after_w: after_space && text_state.after_w,
+            ..glyph
         });
         (text_state.end, text_state.after_w) = (Some(self.h + advance), false);
     }
@@ -416,6 +479,11 @@ impl Interpreter<'_> {
         if self.controls.has_open_link() {
             self.with_controls(Controls::end_line);
         }
+        self.page.lines.end(
+            self.page.items.len(),
+            self.page.annotations.len(),
+            self.pen.state.transform,
+        );
         (self.text_state.end, self.text_state.after_w) = (None, false);
     }
 

@@ -116,7 +116,8 @@ pub struct Text {
     pub transform: Transform,
     /// The colour of the glyphs.
     pub colour: Colour,
-    /// The glyphs in the order in which they were set. There is at least one.
+    /// The glyphs in the order in which they were set, or from left to right in a line that has
+    /// right-to-left text. There is at least one.
     pub glyphs: Glyphs,
 }
 
@@ -124,12 +125,27 @@ impl Text {
     /// From the outline of one of the glyphs to the page.
     pub fn place(&self, glyph: &Glyph) -> Transform {
         let scale = self.size / self.face.units_per_em();
-        Transform([scale, 0.0, 0.0, -scale, glyph.x, 0.0]).then(self.transform)
+        Transform([scale, 0.0, 0.0, -scale, glyph.x, self.y_of(glyph)]).then(self.transform)
+    }
+
+    /// The y of one of the glyphs' origins, in the run's own space.
+    #[inline]
+    pub fn y_of(&self, glyph: &Glyph) -> f32 {
+        0.0 - f32::from(glyph.rise) * self.size / 1000.0
+    }
+
+    /// The clusters in the order in which they are read. The runs of a line are in that order too.
+    pub fn clusters(&self) -> Vec<&[Glyph]> {
+        let mut clusters = Vec::from_iter(self.glyphs.chunk_by(|_, next| next.continues));
+        if self.glyphs[0].right_to_left {
+            clusters.reverse();
+        }
+        clusters
     }
 
     /// Where the advance of one of the glyphs ends, along the baseline.
     pub fn end_of(&self, glyph: &Glyph) -> f32 {
-        glyph.x + f32::from(glyph.shape.width) * self.size / 1000.0
+        glyph.pen(self.size) + f32::from(glyph.shape.width) * self.size / 1000.0
     }
 }
 

@@ -15,6 +15,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use bitmap::item as bitmap_item;
+pub(crate) use bitmap::read as read_bitmap;
 pub(crate) use eps::{FontAsked, fonts_asked};
 pub(crate) use ghostscript::Ghostscript;
 

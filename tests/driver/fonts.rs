@@ -52,12 +52,12 @@ fn a_missing_glyph_is_sought_in_other_faces_before_it_is_reported() {
     let run = try_run(groff("Cu2200\nCu2708\nCu0F00\nCu0F00"), &options()).unwrap();
     assert_eq!(
         texts(&run.pages[0]).iter().map(|text| text.face.name()).collect::<Vec<_>>(),
-        ["Symbol", "ZapfDingbats"]
+        ["Symbol", "ZapfDingbats", "Tympan-Drawn"]
     );
     assert_eq!(
         run.warnings,
         [
-            "in:12: warning: the glyph 'u0F00' of the font 'TR' is left blank: no font has it; install one that does"
+            "in:12: warning: no font has 'ༀ' (U+0F00), so it and other such Tibetan characters print as boxes; install Noto Serif Tibetan"
         ]
     );
 }

@@ -19,6 +19,7 @@ mod ms;
 mod pictures;
 mod postscript;
 mod reading;
+mod scripts;
 mod sources;
 mod steering;
 mod support;

@@ -119,13 +119,13 @@ impl<'a> Painter<'a> {
         // brackets and roots must instead stay where their neighbours expect them.
         let is_snapped = run.0[1] == 0.0 && !text.face.program.is_drawn();
         for glyph in text.glyphs.iter() {
-            let origin = run.apply(Point::new(glyph.x, 0.0));
+            let origin = run.apply(Point::new(glyph.x, text.y_of(glyph)));
             let steps = |length: f32, step: i64| {
                 nearest(f64::from(length.clamp(-1e9, 1e9)) * (STEPS / step) as f64) * step
             };
             let (x, y) = (
                 steps(origin.x, if self.smooth { 1 } else { STEPS }),
-                steps(origin.y, if is_snapped { STEPS } else { 1 }),
+                steps(origin.y, if is_snapped && glyph.rise == 0 { STEPS } else { 1 }),
             );
             match self.glyphs.stamp(
                 strike,

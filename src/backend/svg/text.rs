@@ -41,6 +41,11 @@ fn words(text: &Text) -> impl Iterator<Item = &[Glyph]> {
     text.glyphs.chunk_by(|_, next| !next.after_space)
 }
 
+/// Whether a run is more than a glyph for each letter, from left to right.
+fn is_shaped(text: &Text) -> bool {
+    text.glyphs.iter().any(|it| it.right_to_left || it.continues || (it.shift, it.rise) != (0, 0))
+}
+
 fn generic_family(text: &Text) -> &'static str {
     match text.face.style().class {
         Class::Serif => "serif",
@@ -58,6 +63,9 @@ impl Drawing<'_> {
                 && !(text.face.program.is_drawn()
                     || text.face.alteration.mirrored
                     || text.face.alteration.slanted
+                    || text.face.alteration.blank
+                    || text.face.program.variant != Default::default()
+                    || is_shaped(text)
                     || text.face.program.is_symbolic())
         };
 
@@ -99,7 +107,11 @@ impl Drawing<'_> {
             };
             if !start.is_empty() {
                 self.out.extend_from_slice(start);
-                self.out.whole(nearest(f64::from(glyph.x / scale))).put("\"/>");
+                self.out.whole(nearest(f64::from(glyph.x / scale)));
+                if glyph.rise != 0 {
+                    self.out.put("\" y=\"").whole(nearest(f64::from(-text.y_of(glyph) / scale)));
+                }
+                self.out.put("\"/>");
             }
         }
         self.out.put("</g>\n");
@@ -137,16 +149,24 @@ impl Drawing<'_> {
 /// Words that cannot be seen, each stretched to lie on its glyphs.
 fn clear(out: &mut Vec<u8>, text: &Text, left: f32, needs_hiding: bool) {
     let tenths = |length: f32| nearest(f64::from(length) * 10.0);
-    for word in words(text) {
-        let (first, last) = (&word[0], &word[word.len() - 1]);
-        out.put(if first.after_space { " <tspan x=\"" } else { "<tspan x=\"" })
-            .fixed(tenths(left + first.x), 1);
-        out.put("\" textLength=\"").fixed(tenths(text.end_of(last) - first.x).max(1), 1);
+    let mut put = |word: &[Glyph], (first, last): (&Glyph, &Glyph)| {
+        let start = first.pen(text.size);
+        out.put(if word[0].after_space { " <tspan x=\"" } else { "<tspan x=\"" })
+            .fixed(tenths(left + start), 1);
+        out.put("\" textLength=\"").fixed(tenths(text.end_of(last) - start).max(1), 1);
         out.put("\"").put(if needs_hiding { UNSEEN } else { "" }).put(">");
         word.iter().for_each(|glyph| {
             escaped(out, glyph.letters.as_str());
         });
         out.put("</tspan>");
+    };
+    if !text.glyphs[0].right_to_left {
+        return words(text).for_each(|word| put(word, (&word[0], &word[word.len() - 1])));
+    }
+    // The viewer turns each word round itself, so that it lies on its glyphs again.
+    for word in text.clusters().chunk_by(|_, next| !next[0].after_space) {
+        let (leftmost, rightmost) = (word[word.len() - 1], word[0]);
+        put(&word.concat(), (&leftmost[0], &rightmost[rightmost.len() - 1]));
     }
 }
 

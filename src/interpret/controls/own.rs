@@ -3,6 +3,7 @@
 use super::pictures::Pictures;
 use super::{Context, first_word, needs, numbers, strings};
 use crate::error::Result;
+use crate::interpret::direction::Mark;
 use crate::page::{Point, Size};
 
 pub fn control(
@@ -21,6 +22,26 @@ pub fn control(
         }
         // Only page makeup reads these.
         "mark" => {}
+        "word" => {
+            let (kind, rest) = first_word(rest);
+            let [offset, indent, length, title, fill, placed, adjustment] =
+                numbers(rest.split(' '))?;
+            let [offset, indent, length, title_length] =
+                [offset, indent, length, title].map(|units| context.points(units));
+            context.mark_line(Mark {
+                right_to_left: kind.contains('r'),
+                is_first: kind.contains('f'),
+                is_cell: kind.contains('c'),
+                is_diverted: rest.split_whitespace().nth(7).is_some(),
+                is_filled: fill != 0.0,
+                // These are the values of `.j` for centred lines, and for lines that are flush right.
+                is_placed: placed != 0.0 || fill != 0.0 && [3.0, 5.0].contains(&adjustment),
+                offset,
+                indent,
+                length,
+                title_length,
+            });
+        }
         "heading" => {
             let (level, title) = first_word(rest);
             heading(context, numbers::<1>([level])?[0] as i32, &strings::plain(title));
