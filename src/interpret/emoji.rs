@@ -121,7 +121,7 @@ impl Painter<'_> {
 
     fn paint(&mut self, (path, even_odd): (Path, bool), [red, green, blue, alpha]: [f32; 4]) {
         let colour = Colour::from_rgb([red, green, blue].map(|part| part as u8));
-        let fill = Fill { opacity: alpha / 255.0, even_odd, colour };
+        let fill = Fill { opacity: alpha / 255.0, even_odd, ..Fill::new(colour) };
         self.items.extend((alpha > 0.0).then(|| Item::shape(path, Some(fill), None)));
     }
 
