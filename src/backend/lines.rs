@@ -135,7 +135,15 @@ impl<S: Spelling> Lines<S> {
             if self.string.is_none() || S::IS_TEXT {
                 self.open(out);
             }
-            if gap.abs() > TOLERANCE {
+            // Readers put a ligature's last letter at its end, and some sort letters by their
+            // places. So a drift that would bring this glyph before that is mended at the next.
+            let previous =
+                text.glyphs.len().checked_sub(glyphs.len() + 1).map(|at| &text.glyphs[at]);
+            let waits = || {
+                (-2.0 * TOLERANCE..0.0).contains(&gap)
+                    && previous.is_some_and(|it| it.letters.as_str().chars().count() > 1)
+            };
+            if gap.abs() > TOLERANCE && !waits() {
                 let kern = nearest(gap * per_unit);
                 if kern != 0 {
                     out.put(S::KERN[0]).whole(-kern).put(S::KERN[1]);

@@ -178,7 +178,7 @@ fn adapters_mark_each_part_and_move_no_glyph() {
     let all = "heading paragraph item tag display table row figure equation note head foot";
     let samples = [
         (
-            ".SS Sub\n.TP\n.B \\-a\nall\n.IP \\\\\\\\n\nnew\n.EX\ncode\n.EE\n",
+            ".SS Sub\n.TP\n.B \\-a\nall\n.IP \\\\\\\\n\nnew\n\n.EX\ncode\n.EE\n",
             "heading paragraph item tag display table row figure equation head foot".to_owned(),
         ),
         (
@@ -204,6 +204,8 @@ fn adapters_mark_each_part_and_move_no_glyph() {
         let figures =
             if parts.contains("figure") { [FIGURE, EQUATION].concat() } else { String::new() };
         let source = story(package, 30, |number| match number {
+            // The requests that the marking macros stand in for must still take their arguments.
+            9 => "\n'sp (1v + 2p)\n.ne 3\n.hy 2\n.bp 7".to_owned(),
             3 => format!("{note}\n{sample}{TABLE}{figures}{}", package.paragraph),
             _ => String::new(),
         });
@@ -220,6 +222,12 @@ fn adapters_mark_each_part_and_move_no_glyph() {
             package.name
         );
         parts.split(' ').for_each(|part| has(&marked, &format!(" begin {part}")));
+        // The pic of 1.24 misnumbers lines, so this is without it.
+        let (source, arguments) = (story(package, 3, |_| String::new()), package.name);
+        let marked = Folder::new()
+            .write("doc", &source)
+            .shell(&format!("tympan groff -Z --report r -{arguments} doc"))
+            .text();
         let line = source.lines().position(|line| line.starts_with("First2 ")).unwrap();
         has(&marked, &format!(" begin paragraph #{line} doc\n"));
     }
@@ -454,7 +462,8 @@ fn a_package_that_the_document_reads_gets_its_adapter() {
 fn text_that_depends_on_the_breaks_is_left_as_troff_had_it() {
     if have("groff") {
         // The spelled-out position is other letters on any other page.
-        let source = story(&MS, 200, |_| "\n.nr at \\n[nl]/1000\n.af at a\n\\n[at]".to_owned());
+        let source = ".nr HY 0\n".to_owned()
+            + &story(&MS, 400, |_| "\n.nr at \\n[nl]/1000\n.af at a\n\\n[at]".to_owned());
         let ran = try_run(stream(&source, "--makeup optimal -ms"), &options()).unwrap();
         assert_eq!(Pages::of(&ran, 0.0..612.0).0, set(&source, "-ms").0);
         let said = Folder::new()
@@ -558,4 +567,31 @@ fn the_driver_moves_an_anchor_with_its_line_and_leaves_the_running_foot() {
         Pages::of(&run(&text), 0.0..612.0).0[0].iter().map(|line| line.0 / 100).collect();
     assert_eq!(baselines, [84, 96, 120, 132, 160]);
     has(Folder::new().write("a", &text).shell("tympan pm a").text(), "/FitH -108000 u");
+}
+
+#[test]
+fn double_spaced_text_is_still_paragraphs() {
+    if have("groff") {
+        let source = format!(".ls 2\n{}", plain(&PACKAGES[3]));
+        assert!(set(&source, "-me").bad_breaks() > 0);
+        assert_eq!(set(&source, "--makeup optimal -me").bad_breaks(), 0);
+    }
+}
+
+#[test]
+fn source_and_plain_groff_are_steered_as_tympan_groff_is() {
+    if have("groff") {
+        let folder = Folder::new();
+        let made = |line: &str| folder.write("doc.1", plain(&MAN)).shell(line).quiet();
+        let steered = made("tympan groff --makeup optimal -man doc.1");
+        assert!(steered != made("tympan groff -man doc.1"));
+        assert!(steered == made("tympan --makeup optimal doc.1"));
+        let install = "eval \"$(tympan install --prefix \"$PWD/p\" --shell sh | grep export)\"";
+        assert!(
+            steered
+                == made(&format!(
+                    "{install}; TYMPAN_OPTIONS='--makeup optimal' groff -Tpdf -man doc.1"
+                ))
+        );
+    }
 }

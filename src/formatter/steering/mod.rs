@@ -26,8 +26,8 @@ enum Stage {
     Steer(Box<Course>),
     /// To see troff's own pages, with marks; and the best of ours, if they are to be compared.
     Compare(Option<Candidate>),
-    /// To print troff's own pages with no marks, for this reason.
-    Leave(Option<String>),
+    /// To print troff's own pages with no marks, for this reason if the user is to be told one.
+    Leave(String),
 }
 
 /// What is known while orders are being given.
@@ -100,13 +100,14 @@ impl<'a> Steering<'a> {
     /// Takes in that pass. Returns the run to print, unless another pass is needed.
     pub fn learn(&mut self, run: Run, troff: &Troff) -> Result<Option<Run>> {
         let frames = || Frames::read(run.stream.input()).ok().filter(|_| run.status.success());
-        match std::mem::replace(&mut self.stage, Stage::Leave(None)) {
-            Stage::Leave(None) => Ok(Some(run)),
-            Stage::Leave(Some(cause)) => {
+        match std::mem::replace(&mut self.stage, Stage::Leave(String::new())) {
+            Stage::Leave(cause) if cause.is_empty() || frames().is_none() => Ok(Some(run)),
+            Stage::Leave(cause) => {
                 self.print(run, &[format!("warning the pages are troff's own, because {cause}")])
             }
             Stage::Steer(course) => {
-                let proof = frames().map(Proof::new);
+                // A run that troff gave up still shows where.
+                let proof = Frames::read(run.stream.input()).ok().map(Proof::new);
                 self.check(*course, run, proof)
             }
             Stage::Measure => match self.usable(frames(), troff) {
@@ -125,8 +126,14 @@ impl<'a> Steering<'a> {
 
     /// The proof of a run with no orders. If there can be none, the next pass is a plain one.
     fn usable(&mut self, frames: Option<Frames>, troff: &Troff) -> Option<Proof> {
-        // If the run failed, or is no stream of pages, a plain one will show the user why.
-        let frames = frames.filter(|frames| !frames.galley)?;
+        // If a plain run fails too, or is no stream of pages either, the marks are not to blame.
+        let Some(frames) = frames else {
+            self.stage = Stage::Leave("troff fails on this document when it has marks".to_owned());
+            return None;
+        };
+        if frames.galley {
+            return None;
+        }
         self.per_inch = frames.per_inch;
         let cause = match &frames.unfit {
             _ if troff.has_option('o') => "-o hides some of them; use --pages".to_owned(),
@@ -137,7 +144,7 @@ impl<'a> Steering<'a> {
             }
             None => return Some(Proof::new(frames)),
         };
-        self.stage = Stage::Leave(Some(cause));
+        self.stage = Stage::Leave(cause);
         None
     }
 
@@ -185,7 +192,11 @@ impl<'a> Steering<'a> {
         course.passes += 1;
         let Some(proof) = proof else { return self.conclude(course.best, &course.first) };
         let mut departure = course.guide.check(&proof);
-        if course.first.says_the_same(&proof) {
+        let failure = (!run.status.success()).then(|| proof.frames.len().saturating_sub(1));
+        if let Some(frame) = course.first.first_difference(&proof).or(failure) {
+            course.guide.blame(&proof, frame);
+            departure = Some(0);
+        } else {
             let candidate = self.candidate(run, &proof, &course.guide);
             if course.best.as_ref().is_none_or(|best| {
                 (candidate.score.0, candidate.score.1) <= (best.score.0, best.score.1)
@@ -193,10 +204,12 @@ impl<'a> Steering<'a> {
                 course.best = Some(candidate);
             }
             course.latest = Some(proof);
-        } else {
-            departure = Some(0);
         }
-        let Some(kept) = departure.filter(|_| course.passes < MOST_STEERED) else {
+        // Pages with no fault are not worth many more runs, unless they are to be level too.
+        let is_faultless =
+            course.best.as_ref().is_some_and(|best| best.score.0 + best.score.1 == 0);
+        let is_enough = is_faultless && course.passes > 1 && !self.options.spreads;
+        let Some(kept) = departure.filter(|_| course.passes < MOST_STEERED && !is_enough) else {
             return self.conclude(course.best, &course.first);
         };
         let orders = course.guide.plan(course.latest.as_ref().unwrap_or(&course.first), kept);

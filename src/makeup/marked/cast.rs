@@ -22,6 +22,8 @@ const TOLERATED: Len = 3;
 /// The cost of a break after a hyphen, and of one in a table or a display.
 const HYPHEN: i32 = 2000;
 const INSIDE: i32 = 150;
+/// A new plan keeps to the breaks that have worked, where it can: each other is a new risk.
+const PROVEN: i32 = -3000;
 
 /// One way to set a paragraph: its cost, and its lines.
 pub type Way = (Len, Vec<Line>);
@@ -36,6 +38,8 @@ pub struct Measured {
     pub pad: Len,
     /// Whether a run has shown that a page cannot end here as planned.
     pub doubted: bool,
+    /// Whether one has shown that a page can start here.
+    pub proven: bool,
     /// The ways to set the paragraph that it starts, with their costs, and which it is in.
     pub settings: Option<(Arc<[Way]>, usize)>,
 }
@@ -84,6 +88,7 @@ pub fn row(line: &Line, above: Option<&Line>, layout: &Arc<Layout>) -> Row {
         penalty: if line.eject { FORCED } else { line.tie.map_or(free, |tie| tie.penalty()) },
         ragged: line.eject,
         eject: line.eject,
+        gap: Gap::rigid(line.gap.unwrap_or(0)),
         vbox: line.vbox.clone(),
         opens: line.opens,
         closes: line.closes,
@@ -131,6 +136,9 @@ impl Cast {
                 vbox.doubted = measured.doubted;
             }
             taken = *pad;
+            if measured.proven && row.penalty > FORCED && row.may_break() {
+                row.penalty = PROVEN;
+            }
             if *lead != 0 {
                 row.table =
                     Some(Arc::new(Table { head: vec![rigid(*lead, layout)], framed: false }));
@@ -165,9 +173,10 @@ impl Cast {
                 separator: note.then(|| separator.clone()),
                 ..Float::default()
             }));
-            let height = (insert.height + taller.get(&cite.id).unwrap_or(&0)).max(0);
-            // The package breaks a note where it must, but only a long one is expected to be.
-            let long = note && height * 3 > layout.height();
+            let around = if note || insert.inline { 0 } else { shape.round_float };
+            let height = (insert.height + around + taller.get(&cite.id).unwrap_or(&0)).max(0);
+            // A package breaks a note only after the line that cites it, which may be a bad break.
+            let long = note && height * 3 > layout.height() * 2;
             let parts = if long { (height / proof.pitch).clamp(1, 1000) } else { 1 };
             for part in 0..parts {
                 let height =

@@ -186,7 +186,9 @@ impl Frames {
             return;
         };
         if let Some(insert) = self.inserts.get_mut(&open.id) {
-            insert.text.iter_mut().for_each(|text| text.add_letters(&line.slug));
+            if let Some(text) = &mut insert.text {
+                line.slug.letters(|letters| text.add(letters));
+            }
             insert.across = line.extent.across.into_iter().chain(insert.across).reduce(Span::with);
             if insert.frame + 1 == count && open.id.0 == Part::Note {
                 insert.height = insert.height.max(line.extent.exit - insert.top);

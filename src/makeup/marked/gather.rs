@@ -100,7 +100,7 @@ impl Gatherer {
             // A page that ends without the usual trap is meant to. If there never is a trap,
             // only its length tells.
             let is_short = frame.foot == 0 || bottom + 4 * self.proof.pitch < frame.foot;
-            frame.forced |= frame.end.is_none() && (has_feet || is_short);
+            frame.forced |= frame.end.is_none() && (has_feet || is_short) || self.within.title;
             let has_inserts = || self.proof.inserts.values().any(|insert| insert.frame == number);
             if before == self.proof.lines.len() && frame.forced && number < last && !has_inserts() {
                 // A blank page still decides which later pages face each other.
@@ -124,7 +124,9 @@ impl Gatherer {
             let vbox = Arc::make_mut(&mut line.vbox);
             (vbox.top, vbox.height) = (line.top, height);
         }
-        Proof { frames, ..self.proof }
+        let inner = self.proof.lines.iter().filter(|line| !line.parted && !line.rigid);
+        let leading = commonest(inner.filter_map(|line| line.gap)).unwrap_or(0);
+        Proof { frames, leading, pitch: self.proof.pitch + leading, ..self.proof }
     }
 
     fn float(&mut self, span: Span, frame: &mut Frame) {
@@ -302,6 +304,11 @@ impl Gatherer {
             Within { tag: true, .. } => Role::Tag,
             _ => Role::Text,
         };
+        // Packages open a page with an empty line for their own purposes, and it is not there
+        // when the page ends elsewhere.
+        if line.blank && self.floated.is_none() {
+            return self.catch_up();
+        }
         let pictured = extent.picture.is_some() && self.within.figure.is_none();
         line.kept = pictured;
         match self.joins(&line, slack) {

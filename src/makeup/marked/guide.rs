@@ -11,7 +11,7 @@ use crate::makeup::galley::{Cursor, STREAM};
 use crate::makeup::glue::Len;
 use crate::makeup::optimal::Ends;
 use crate::makeup::plan::Page;
-use crate::makeup::{Options, freeze, run};
+use crate::makeup::{Method, Options, freeze, run};
 
 /// What is remembered from run to run.
 pub struct Guide {
@@ -59,6 +59,11 @@ impl Guide {
         self.lessons.compare(proof, &self.shape, &self.forecasts)
     }
 
+    /// Learns from a run that has gone wrong in this frame.
+    pub fn blame(&mut self, proof: &Proof, frame: usize) {
+        self.lessons.blame(proof, frame);
+    }
+
     /// Whether a run has the planned pages without having been told of them.
     pub fn is_met_by(&self, proof: &Proof) -> bool {
         Lessons::default().compare(proof, &self.shape, &self.forecasts).is_none()
@@ -67,6 +72,9 @@ impl Guide {
     /// Chooses the breaks of a proof, keeping its first `kept` frames as they are.
     pub fn plan(&mut self, proof: &Proof, kept: usize) -> Orders {
         let mut lines = self.lessons.measure(proof, &self.shape);
+        if self.options.method == Method::Optimal && !self.forecasts.is_empty() {
+            lines.iter_mut().for_each(|line| line.proven = line.line.gap.is_none());
+        }
         self.settings.offer(proof, &mut lines);
         let mut cast = Cast::new(proof, &self.shape, &lines, &self.lessons.taller);
         let pages = self.paginate(proof, &mut cast, kept);
@@ -147,8 +155,7 @@ fn as_chosen(lines: Vec<Measured>, cast: &Cast) -> (Vec<Planned>, Vec<usize>) {
             Measured { line: Line { varied: new[0].varied, ..first.line }, ..first },
             Some(at),
         ));
-        planned
-            .extend(new[1..].iter().map(|line| (Measured { gap: 0, ..Measured::of(line) }, None)));
+        planned.extend(new[1..].iter().map(|line| (Measured::of(line), None)));
         moved.extend(lines.by_ref().take(settings[had].1.len() - 1).map(|_| planned.len() - 1));
     }
     moved.push(planned.len());

@@ -26,6 +26,8 @@ pub struct Lessons {
     pub taller: FxHashMap<(Part, i32), Len>,
     /// The lines that could not be brought to the top of a page.
     shunned: FxHashSet<Key>,
+    /// The first lines of pages whose plan has been spoilt by a wrong guess.
+    excused: FxHashSet<Key>,
     /// The lines that have been told not to end in a hyphen.
     pub whole_words: FxHashSet<Key>,
 }
@@ -73,16 +75,18 @@ impl Lessons {
                 continue;
             }
             first_wrong.get_or_insert(number);
-            // A wrong guess explains anything, and has been put right already.
+            // A wrong guess explains anything once, and has been put right already.
             let assumed = |(at, &(key, _, space)): (usize, &(Key, Len, Len))| {
                 let known = if at == 0 {
                     self.leads.get(&key).filter(|_| first.table.is_none())
                 } else {
                     self.gaps.get(&key)
                 };
-                known.is_none_or(|&known| known == space)
+                known.is_none_or(|&known| (known - space).abs() <= proof.pitch / 8)
             };
-            if !forecast.lines.iter().enumerate().all(assumed) || std::mem::take(&mut lost_floats) {
+            let is_excused =
+                !forecast.lines.iter().enumerate().all(assumed) && self.excused.insert(first.key);
+            if is_excused | std::mem::take(&mut lost_floats) {
                 continue;
             }
             let turned_away = forecast.lines.iter().position(|line| Some(line.0) == next);
@@ -102,6 +106,14 @@ impl Lessons {
         first_wrong
     }
 
+    /// Gives up the breaks round a frame on which the package has gone wrong.
+    pub fn blame(&mut self, proof: &Proof, frame: usize) {
+        let range = proof.lines_of(frame);
+        self.shunned.extend(
+            [range.start, range.end].iter().filter_map(|&at| Some(proof.lines.get(at)?.key)),
+        );
+    }
+
     /// The lines of a proof with all that is known or can be guessed of them.
     pub fn measure(&self, proof: &Proof, shape: &Shape) -> Vec<Measured> {
         let mut seen = FxHashMap::<u64, Vec<(usize, Len)>>::default();
@@ -115,12 +127,14 @@ impl Lessons {
             if let Some(above) = at.checked_sub(1).filter(|_| line.gap.is_none() && !line.eject) {
                 let above = &proof.lines[above];
                 let known = self.gaps.get(&line.key).copied().filter(|_| !line.blank);
-                measured.gap =
-                    known.unwrap_or_else(|| guess(proof, at, above, &seen[&line.signature]));
+                measured.gap = known.unwrap_or_else(|| {
+                    guess(proof, at, above, &seen[&line.signature])
+                        .max(line.top - proof.frames[line.frame].top)
+                });
                 measured.line.stretch = if proof.grid {
                     0
                 } else {
-                    ties::stretch(above, line, measured.gap, proof.pitch)
+                    ties::stretch(above, line, measured.gap - proof.leading, proof.pitch)
                 };
             }
             measured.lead = match line.gap {
@@ -157,7 +171,7 @@ impl Lessons {
             measured.pad = match clearance {
                 Some(clearance) => clearance + shape.overhang(foot) + 1,
                 // No page is added for the sake of a line that troff would let hang a little.
-                None if is_last => (shape.overhang(foot) + 1 - line.height()).min(0),
+                None if is_last => (shape.goal(foot) - foot + 1 - line.height()).min(0),
                 None => 0,
             };
             if let Some(&pad) = self.pads.get(&line.key).filter(|&&pad| pad > measured.pad) {
@@ -171,7 +185,10 @@ impl Lessons {
 /// them. Too much only leaves a page a little short, and too little spoils the plan.
 fn guess(proof: &Proof, at: usize, above: &Line, alike: &[(usize, Len)]) -> Len {
     let (line, lost) = (&proof.lines[at], proof.frames[above.frame].lost_space);
-    if !line.parted && !line.rigid || line.table.zip(above.table).is_some() {
+    if line.table.zip(above.table).is_some() {
+        return 0;
+    }
+    if !line.parted && !line.rigid && proof.leading == 0 {
         return 0;
     }
     let middle = alike.partition_point(|&(other, _)| other < at);

@@ -18,6 +18,7 @@ mod review;
 mod settings;
 mod shape;
 mod ties;
+mod verify;
 
 pub use frames::Frames;
 pub use guide::Guide;

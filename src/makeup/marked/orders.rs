@@ -134,7 +134,9 @@ impl<'a> Planner<'a> {
         if next.is_some() {
             let bottom = bottoms[bottoms.len() - 1];
             // tbl ends the page itself, and closes its frame, when the next row would not fit.
-            let stop = bottom + if in_table { self.proof.pitch / 2 } else { 0 };
+            // Any other trap is set a little early, since a line springs it by passing it.
+            let early = self.proof.pitch.min(last.height()) / 4;
+            let stop = if in_table { bottom + self.proof.pitch / 2 } else { bottom - early };
             let (mark, expected) = places.last().map_or(top, |place| (&*place.0.name, place.3));
             let (mark, expected, end) = rest
                 .map_or((mark, expected, (stop - expected).max(1)), |rest| {
@@ -153,7 +155,20 @@ impl<'a> Planner<'a> {
         }
         self.top_name.push('+');
 
-        let room = page.layout.top + page.height() - self.notes_height(page);
+        let cited_here = |id: &&(Part, i32)| {
+            self.proof
+                .cites
+                .iter()
+                .any(|cite| cite.id == **id && self.moved[cite.line] >= range.start)
+        };
+        let below = floats
+            .iter()
+            .filter(cited_here)
+            .map(|id| &self.proof.inserts[id])
+            .filter(|float| float.below);
+        let room = page.layout.top + page.height()
+            - self.notes_height(page)
+            - below.map(|float| float.height).sum::<Len>();
         let lines = self.lines[range.clone()].iter().zip(&bottoms).enumerate();
         let lines = lines.map(|(at, ((line, _), bottom))| {
             (line.line.key, room - bottom, if at == 0 { line.lead } else { line.gap })

@@ -12,7 +12,6 @@ use super::ties::{self, Tie};
 use crate::error::{Place, Result};
 use crate::makeup::galley::VBox;
 use crate::makeup::glue::Len;
-use crate::makeup::slug::Fingerprint;
 use crate::reader::mark::Part;
 use crate::reader::{Input, read};
 
@@ -126,8 +125,9 @@ pub struct Cite {
 #[derive(Default)]
 pub struct Proof {
     pub per_inch: Len,
-    /// The usual distance between lines.
+    /// The usual distance between lines, and how much of it is space that `.ls` adds.
     pub pitch: Len,
+    pub leading: Len,
     pub frames: Vec<Frame>,
     pub lines: Vec<Line>,
     pub anchors: Vec<Anchor>,
@@ -181,28 +181,5 @@ impl Proof {
     /// Whether a frame may be short: no text follows it, or only on a page that is asked for.
     pub fn is_ragged(&self, frame: usize) -> bool {
         self.lines.get(self.lines_of(frame).end).is_none_or(|next| next.eject)
-    }
-
-    /// Whether another run says all that this one does, once and in order. Digits and signs are
-    /// left out, since page numbers and the signs of notes rightly change with the pages.
-    pub fn says_the_same(&self, other: &Self) -> bool {
-        let alike = |(one, other): ((_, &Insert), (_, &Insert))| {
-            let same_text = one.1.text.zip(other.1.text).is_none_or(|(one, other)| one == other);
-            one.0 == other.0 && same_text && (other.1.ended || !one.1.ended)
-        };
-        self.text() == other.text()
-            && self.inserts.len() == other.inserts.len()
-            && self.inserts.iter().zip(&other.inserts).all(alike)
-    }
-
-    /// The letters of the text, and how many of its tables' rows and unfilled lines have none.
-    fn text(&self) -> (Fingerprint, usize) {
-        let (mut text, mut wordless) = (Fingerprint::EMPTY, 0);
-        for line in self.lines.iter().filter(|line| !line.blank) {
-            let before = text;
-            line.vbox.slugs.iter().for_each(|slug| text.add_letters(slug));
-            wordless += usize::from(before == text && (line.opens || line.rigid));
-        }
-        (text, wordless)
     }
 }

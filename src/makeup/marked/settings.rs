@@ -28,8 +28,9 @@ pub fn plain_paragraphs(proof: &Proof) -> impl Iterator<Item = (&Arc<str>, Range
         let plain = |line: &Line| {
             line.vbox.slugs.len() == 1 && !line.kept && !line.rigid && line.firm_need == 0
         };
-        let solid =
-            lines[start + 1..end].iter().all(|line| line.gap.unwrap_or(0) == 0 && !line.eject);
+        let solid = lines[start + 1..end]
+            .iter()
+            .all(|line| line.gap.is_none_or(|gap| gap == proof.leading) && !line.eject);
         let whole = end - start > 1 && !interrupted[start + 1..end - 1].contains(&true);
         (whole && solid && lines[start..end].iter().all(plain)).then_some((name, start..end))
     })
@@ -66,9 +67,15 @@ impl Settings {
                     continue;
                 };
                 let own = &proof.lines[place.clone()];
-                let lines = retie(&trial.lines[range], own, space, proof.whole_words);
-                let known =
-                    settings.0.entry(name.clone()).or_insert_with(|| vec![(0, own.to_vec())]);
+                let lines = retie(&trial.lines[range], own, space, proof);
+                let known = settings.0.entry(name.clone()).or_insert_with(|| {
+                    vec![(
+                        0,
+                        own.iter()
+                            .map(|line| Line { gap: Some(proof.leading), ..line.clone() })
+                            .collect(),
+                    )]
+                });
                 match known.iter_mut().find(|rival| rival.1.len() == lines.len()) {
                     Some(rival) if rival.0 <= cost => {}
                     Some(rival) => *rival = (cost, lines),
@@ -91,7 +98,10 @@ impl Settings {
                 taken.filter(|&taken| settings[taken].1.len() == now.len() && !is_padded)
             {
                 let mut settings = settings.clone();
-                settings[taken].1 = now.iter().map(|line| line.line.clone()).collect();
+                settings[taken].1 = now
+                    .iter()
+                    .map(|line| Line { gap: Some(line.gap), ..line.line.clone() })
+                    .collect();
                 lines[range.start].settings = Some((settings.into(), taken));
             }
         }
@@ -99,8 +109,14 @@ impl Settings {
 }
 
 /// A trial's spaces hide where its paragraphs end, so its lines are tied afresh.
-fn retie(lines: &[Line], own: &[Line], space: Len, whole_words: bool) -> Vec<Line> {
-    let plain = |line: &Line| Line { tie: None, opens: false, closes: false, ..line.clone() };
+fn retie(lines: &[Line], own: &[Line], space: Len, proof: &Proof) -> Vec<Line> {
+    let plain = |line: &Line| Line {
+        gap: Some(proof.leading),
+        tie: None,
+        opens: false,
+        closes: false,
+        ..line.clone()
+    };
     let mut lines: Vec<Line> = lines.iter().map(plain).collect();
     (lines[0].opens, lines[0].varied) = (true, Some(space));
     tie_paragraph(&mut lines);
@@ -108,7 +124,7 @@ fn retie(lines: &[Line], own: &[Line], space: Len, whole_words: bool) -> Vec<Lin
         if own.get(at).is_some_and(|own| own.tie == Some(Tie::Need)) {
             bind(&mut lines[at], Tie::Need);
         }
-        if whole_words && lines[at - 1].hyphenated {
+        if proof.whole_words && lines[at - 1].hyphenated {
             bind(&mut lines[at], Tie::Hyphen);
         }
     }

@@ -56,11 +56,14 @@ const RESERVED: Len = 4;
 
 /// Finds the paragraphs, and ties the lines that belong together.
 pub fn tie(proof: &mut Proof) {
-    let (pitch, adjusted) = (proof.pitch, adjusted(&proof.lines));
+    let (pitch, leading, adjusted) = (proof.pitch, proof.leading, adjusted(&proof.lines));
     let lines = &mut proof.lines[..];
     let mut start = 0;
     for end in 1..=lines.len() {
-        if lines.get(end).is_none_or(|next| starts_block(&lines[end - 1], next, pitch)) {
+        if lines
+            .get(end)
+            .is_none_or(|next| starts_block(&lines[end - 1], next, leading + pitch / 6))
+        {
             paragraphs(&mut lines[start..end], &adjusted[start..end]);
             start = end;
         }
@@ -71,7 +74,7 @@ pub fn tie(proof: &mut Proof) {
         .chunk_by_mut(same_table)
         .filter(|rows| rows[0].table.is_some())
         .for_each(|rows| table(rows, pitch));
-    needs(lines, pitch);
+    needs(lines, pitch, leading);
     for at in 1..lines.len() {
         let [above, line] = &mut lines[at - 1..=at] else { continue };
         let gap = line.gap.unwrap_or(0);
@@ -81,11 +84,15 @@ pub fn tie(proof: &mut Proof) {
         if proof.whole_words && above.hyphenated && !line.opens {
             bind(line, Tie::Hyphen);
         }
+        // A line by itself above a table is likely to be its title.
+        if above.opens && above.table.is_none() && line.table.is_some() {
+            bind(line, Tie::Doubt);
+        }
         if line.eject {
             line.tie = None;
         }
         if !proof.grid {
-            line.stretch = stretch(above, line, gap, pitch);
+            line.stretch = stretch(above, line, gap - leading, pitch);
         }
     }
     // troff can be told to keep one word whole after all. That may change the lines after it,
@@ -110,10 +117,10 @@ pub fn bind(line: &mut Line, tie: Tie) {
     line.tie = line.tie.max(Some(tie));
 }
 
-fn starts_block(above: &Line, line: &Line, pitch: Len) -> bool {
+fn starts_block(above: &Line, line: &Line, least: Len) -> bool {
     line.parted
         || line.eject
-        || line.gap > Some(pitch / 6)
+        || line.gap > Some(least)
         || above.role != line.role
         || line.table.is_some()
 }
@@ -223,10 +230,10 @@ fn table(rows: &mut [Line], pitch: Len) {
 
 /// A need ties the lines that start within it. A later one that reaches further takes over,
 /// and allows a break above itself; otherwise a list of short items could never be broken.
-fn needs(lines: &mut [Line], pitch: Len) {
+fn needs(lines: &mut [Line], pitch: Len, leading: Len) {
     let mut left = 0;
     for line in lines {
-        left -= line.gap.unwrap_or(if line.parted { pitch / 2 } else { 0 });
+        left -= line.gap.unwrap_or(leading + if line.parted { pitch / 2 } else { 0 });
         // A need of a line and a hair asks for two lines, which the other rules see to.
         if left > pitch / 6 && line.need < left {
             bind(line, Tie::Need);

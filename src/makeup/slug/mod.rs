@@ -40,6 +40,21 @@ impl Slug {
         (self.end.font, if let Some(Size::Scaled(size)) = self.end.size { size } else { 0 })
     }
 
+    /// Shows `see` its letters alone, with ligatures spelled out.
+    pub fn letters(&self, mut see: impl FnMut(&[u8])) {
+        self.recording.scan(|command| match command {
+            Command::Named(b"hy" | b"dg" | b"dd") => {}
+            Command::Named(b"Fi") => see(b"ffi"),
+            Command::Named(b"Fl") => see(b"ffl"),
+            Command::Named(text) => see(text),
+            Command::Word { text, .. } | Command::Char(text) | Command::RightChar(_, text) => {
+                let is_sign = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphabetic();
+                text.split(is_sign).for_each(&mut see);
+            }
+            _ => {}
+        });
+    }
+
     /// Whether all its words are in fonts that groff's names say are bold.
     pub fn is_bold(&self) -> bool {
         let (mut font, mut words, mut bold) = (self.start.font, 0, 0);
@@ -86,21 +101,6 @@ impl Fingerprint {
         for &byte in bytes {
             self.0 = (self.0 ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
         }
-    }
-
-    /// Adds a slug's letters alone, with ligatures spelled out.
-    pub fn add_letters(&mut self, slug: &Slug) {
-        slug.recording.scan(|command| match command {
-            Command::Named(b"hy" | b"dg" | b"dd") => {}
-            Command::Named(b"Fi") => self.add(b"ffi"),
-            Command::Named(b"Fl") => self.add(b"ffl"),
-            Command::Named(text) => self.add(text),
-            Command::Word { text, .. } | Command::Char(text) | Command::RightChar(_, text) => {
-                let is_sign = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphabetic();
-                text.split(is_sign).for_each(|run| self.add(run));
-            }
-            _ => {}
-        });
     }
 
     /// Adds a slug's characters in a way that line breaking cannot change: without spaces or
