@@ -595,3 +595,19 @@ fn source_and_plain_groff_are_steered_as_tympan_groff_is() {
         );
     }
 }
+
+#[test]
+fn a_return_to_one_column_still_starts_a_page() {
+    // At one of these lengths the last line would just fill a column, and ms then ignores `.bp`.
+    for length in (44..52).filter(|_| have("groff")) {
+        let lines = |count| "line\n".repeat(count);
+        let source = format!(".LP\n.2C\n.nf\n{}.sp\n{}.1C\nWide\n", lines(107), lines(length + 3));
+        let is_at_margin = |arguments| {
+            let run = run(&stream(&source, arguments));
+            glyphs(&run.pages[run.pages.len() - 1])
+                .iter()
+                .any(|(letter, place)| letter == "W" && place.x == 72.0)
+        };
+        assert!(is_at_margin("--makeup pm -ms") || !is_at_margin("-ms"), "{length}");
+    }
+}

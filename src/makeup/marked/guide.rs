@@ -29,7 +29,7 @@ impl Guide {
     pub fn new(first: &Proof, options: &Options) -> Self {
         let mut options = options.clone();
         // Columns would be taken for facing pages.
-        options.spreads &= first.frames.iter().all(|frame| frame.column == 0);
+        options.spreads &= !first.has_columns();
         // No package can set a float before it has read it.
         options.weights.backward = options.weights.dangling.saturating_add(1);
         let (mut lessons, shape) = (Lessons::default(), Shape::of(first, options.spreads));

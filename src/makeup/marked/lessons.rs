@@ -157,7 +157,7 @@ impl Lessons {
 
     /// A line fits if it starts above the foot, but the package sees to it that a keep ends there.
     fn pad(&self, proof: &Proof, shape: &Shape, lines: &mut [Measured]) {
-        let mut need = 0;
+        let (mut need, has_columns) = (0, proof.has_columns());
         for (at, measured) in lines.iter_mut().enumerate() {
             let line = &proof.lines[at];
             need = if line.eject { 0 } else { need - measured.gap }.max(line.firm_need)
@@ -168,6 +168,8 @@ impl Lessons {
             let foot = shape.foot_of(proof, line.frame);
             let clearance = line.clearance.max(Some(need).filter(|&need| need > 0));
             let is_last = proof.lines.get(at + 1).is_none_or(|next| next.eject);
+            // If the last line filled its column, a request for a new page would then be ignored.
+            let clearance = clearance.or(Some(0).filter(|_| is_last && has_columns));
             measured.pad = match clearance {
                 Some(clearance) => clearance + shape.overhang(foot) + 1,
                 // No page is added for the sake of a line that troff would let hang a little.

@@ -167,6 +167,10 @@ impl Proof {
         proof
     }
 
+    pub fn has_columns(&self) -> bool {
+        self.frames.iter().any(|frame| frame.column > 0)
+    }
+
     /// The lines of a frame.
     pub fn lines_of(&self, frame: usize) -> std::ops::Range<usize> {
         let start = self.lines.partition_point(|line| line.frame < frame);

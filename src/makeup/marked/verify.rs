@@ -3,7 +3,7 @@
 //! A package does different things on different pages, and some of them go wrong: a note is lost,
 //! a word ends up in the head, a line space is never set back.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::proof::{Line, Proof};
 
@@ -17,7 +17,12 @@ impl Proof {
     /// in order. Digits and signs are left out, since page numbers and the signs of notes rightly
     /// change with the pages.
     pub fn first_difference(&self, other: &Self) -> Option<usize> {
-        let frames = [self.other_text(other), self.other_inserts(other), self.other_heights(other)];
+        let frames = [
+            self.other_text(other),
+            self.other_inserts(other),
+            self.other_heights(other),
+            self.other_pages(other),
+        ];
         frames.into_iter().flatten().min()
     }
 
@@ -72,6 +77,15 @@ impl Proof {
         })?;
         let cite = other.cites.iter().find(|cite| cite.id == *id);
         Some(cite.and_then(|cite| other.lines.get(cite.line)).map_or(0, |line| line.frame))
+    }
+
+    /// What the document has put on a new page must not end up in the next column.
+    fn other_pages(&self, other: &Self) -> Option<usize> {
+        let opens_page =
+            |line: &&Line| line.eject && !line.blank && self.frames[line.frame].column == 0;
+        let own: FxHashSet<_> = self.lines.iter().filter(opens_page).map(|line| line.key).collect();
+        let astray = |line: &&Line| own.contains(&line.key) && other.frames[line.frame].column > 0;
+        other.lines.iter().find(astray).map(|line| line.frame.saturating_sub(1))
     }
 
     fn other_heights(&self, other: &Self) -> Option<usize> {

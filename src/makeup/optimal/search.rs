@@ -282,6 +282,9 @@ impl Search<'_, '_> {
         let penalty =
             i64::from(if ending.text && here.penalty > FORCED { here.penalty } else { 0 });
         cost.faults += active.path.cost.faults + i64::from(dangling > weights.dangling.into());
+        // A steered page can stretch so little that it is often a line short. That is no reason
+        // to part a float from its citation.
+        cost.faults += if here.layout.steered && dangling > 0 { NEARLY + 1 } else { 0 };
         cost.demerits = (cost.demerits + i64::from(weights.column))
             .saturating_add(penalty * penalty.abs() + i64::from(notes.penalty).pow(2))
             .saturating_add(if spread == 0 { 0 } else { weights.spread.into() })
