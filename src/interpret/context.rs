@@ -264,6 +264,7 @@ impl Context<'_> {
     /// Puts a link or a note on the page, unless marks are hidden.
     pub fn annotate(&mut self, annotation: Annotation) {
         if !*self.hidden {
+            self.page.weight += 1 + annotation.bytes() / pages::BYTES_TO_A_MARK;
             self.page.annotations.push(annotation);
         }
     }

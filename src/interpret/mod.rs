@@ -203,7 +203,8 @@ impl<'a> Interpreter<'a> {
         self.end_text_run();
         self.recognize(Dialect::of_control(control.word));
         self.with_controls(|controls, context| controls.obey(context, &control))?;
-        self.page.weight += usize::from(control.kind != "tympan: data") * (1 + text.len() / 256);
+        self.page.weight +=
+            usize::from(control.kind != "tympan: data") * (1 + text.len() / pages::BYTES_TO_A_MARK);
         self.check_weight()?;
         if self.controls.is_paused() {
             self.page.weight += self.page.items.len();

@@ -20,6 +20,9 @@ use crate::page::{Annotation, Document, Item, LETTER, Label, Leaf, NeededFont, P
 /// The most marks on a page. A glyph is one, and so is a control or a path of a few pieces.
 const MOST_MARKS: usize = 1_000_000;
 
+/// Code and text count as a mark for each so many bytes.
+pub const BYTES_TO_A_MARK: usize = 256;
+
 /// The most pixels in the pictures on a page, beyond what the lengths of their files account for.
 const MOST_PIXELS: u64 = 300_000_000;
 
@@ -30,6 +33,7 @@ pub fn weight(item: &Item) -> usize {
         weight += 1 + match item {
             Item::Shape(shape) => shape.path.0.len() / 8,
             Item::Text(text) => text.glyphs.len(),
+            Item::PostScript(code, _) => code.len() / BYTES_TO_A_MARK,
             Item::Group(group) => group.clip.as_ref().map_or(0, |clip| clip.0.0.len() / 8),
             _ => 0,
         }
@@ -258,7 +262,7 @@ impl Interpreter<'_> {
             return Ok(());
         }
         self.end_line();
-        self.with_controls(Controls::finish_page);
+        self.with_controls(Controls::finish_page)?;
         // Pages tend to be alike, so the next is given as much room as this one took.
         let room = Vec::with_capacity(self.page.items.len());
         let (items, annotations) = (take(&mut self.page.items), take(&mut self.page.annotations));

@@ -134,6 +134,16 @@ pub struct Annotation {
 }
 
 impl Annotation {
+    /// About how much memory it takes.
+    pub(crate) fn bytes(&self) -> usize {
+        bytes_in(&self.entries)
+            + match &self.target {
+                Target::None => 0,
+                Target::Anchor(text) | Target::Uri(text) => text.len(),
+                Target::Action(entries) => bytes_in(entries),
+            }
+    }
+
     /// The upright rectangle round its area.
     pub fn bounds(&self) -> Rect {
         let [a, b, c, d] = self.corners;
@@ -208,7 +218,20 @@ pub enum Value {
     Dictionary(Entries),
 }
 
+fn bytes_in(entries: &Entries) -> usize {
+    entries.iter().map(|(key, value)| key.len() + value.bytes()).sum()
+}
+
 impl Value {
+    fn bytes(&self) -> usize {
+        size_of::<Self>()
+            + match self {
+                Self::Array(values) => values.iter().map(Self::bytes).sum(),
+                Self::Dictionary(entries) => bytes_in(entries),
+                other => other.as_str().map_or(0, str::len),
+            }
+    }
+
     pub(crate) fn name(name: &str) -> Self {
         Self::Name(name.to_owned())
     }

@@ -68,6 +68,11 @@ impl Work {
         add(&mut self.pixels, u64::from(width) * u64::from(height), MOST_IN_FIGURE, "pixels")
     }
 
+    /// Counts the pixels of a PDF's shadings, which are all unpacked at once.
+    pub fn shadings(&self, pixels: f32) -> Result<()> {
+        add(&mut 0, pixels as u64, MOST_UNPACKED, "pixels of shadings")
+    }
+
     pub fn bytes(&mut self, bytes: usize) -> Result<()> {
         add(&mut self.bytes, bytes as u64, MOST_BYTES, "unpacked bytes")
     }

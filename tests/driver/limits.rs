@@ -43,7 +43,17 @@ fn an_svg_figure_is_measured_before_it_is_expanded() {
     let zigzag = format!(r#"d="M0 0{}""#, " l1 2 l-1 -1.9".repeat(1500));
     let markers = format!(r##"<marker id="m"><path {zigzag}/></marker><path {zigzag} class="c" "##);
     let noise = r#"<filter id="f"><feTurbulence numOctaves="200000"/></filter>"#;
+    let nest = |tag: &str, property: &str| {
+        let parts = |n: usize| {
+            format!(r#"<rect width="9" height="9" {property}="url(#a{n})"/>"#).repeat(10)
+        };
+        let levels = (0..9).map(|n| format!(r#"<{tag} id="a{}">{}</{tag}>"#, n + 1, parts(n)));
+        String::from_iter(levels) + &parts(9)
+    };
     for (body, limit) in [
+        (nest("mask", "mask"), STEPS),
+        (nest("clipPath", "clip-path"), STEPS),
+        (nest("pattern", "fill"), STEPS),
         (uses("<rect/>", 9), STEPS),
         (uses(&format!("<path {zigzag}/>"), 4), STEPS),
         (format!(r#"{markers} marker-mid="url(#m)"/>"#), STEPS),
@@ -107,11 +117,35 @@ fn a_pdf_figure_is_measured_before_it_is_drawn() {
 }
 
 #[test]
+fn the_shadings_of_a_pdf_figure_are_measured() {
+    let shading = "/ShadingType 1/ColorSpace/DeviceGray/Matrix[40 0 0 20 0 0]/Function 5 0 R";
+    let function = [stream("/FunctionType 4/Domain[0 1 0 1]/Range[0 1]", "{mul}")];
+    let page = format!("/MediaBox[0 0 4000 4000]/Resources<</Shading<</S<<{shading}>>>>>>");
+    refused(
+        Folder::new().write("a", pdf("", &page, "/S sh ".repeat(3), &function)),
+        PLACE,
+        "pixels of shadings",
+    );
+    to_png(
+        Folder::new().write("a", pdf("", &page, "0 0 40 20 re W n/S sh/S sh/S sh", &function)),
+        PLACE,
+    )
+    .unwrap();
+}
+
+#[test]
 fn a_page_has_limits_on_its_marks_its_pixels_and_its_painting() {
     let folder = Folder::new();
     for mark in ["ca", "Dl 1 1\nDl -1 -1", "tabcd"] {
         refused(&folder, &format!("{mark}\nH0\n").repeat(1_001_000), "limit of 1000000 marks");
     }
+    let link = format!("x X pdf: markstart 1 1 1 /Dest /a /Contents ({})\n", "a".repeat(1 << 20));
+    refused(&folder, &(link + &"ca\nn0 0\n".repeat(300)), "limit of 1000000 marks");
+    refused(
+        &folder,
+        &format!("x X SetText {{}} {{}} {{}} {{}}\n{}", "ca\n".repeat(20_001)),
+        "limit of 20000 glyphs",
+    );
     let mut controls = String::new();
     for height in 9990..9994 {
         let mut info = png::Info::with_size(10_000, height);
@@ -122,7 +156,7 @@ fn a_page_has_limits_on_its_marks_its_pixels_and_its_painting() {
     let ran = folder.write("in", groff(&controls)).shell("tympan in");
     ran.fails(1, "limit of 300000000 pixels in pictures");
     let comb = format!("H0\nV0\nDP{}", " 0 790000 1 -790000".repeat(60_000));
-    refused(&folder, &comb, "limit of painting it over 5000 times");
+    refused(&folder, &comb, "limit of painting it over 2500 times");
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::page::{Bitmap, Colour, Group, Item, Path, Point, Rect, Shape, Text, T
 
 /// How many times over the marks of a page may paint its area, or that of a letter page at
 /// 150 pixels to the inch if that is more.
-const MOST_COATS: f32 = 5000.0;
+const MOST_COATS: f32 = 2500.0;
 const LEAST_AREA: f32 = 2e6;
 
 /// A pixel of an edge costs as much as this many inside a shape, and so does a point of a path.

@@ -6,18 +6,23 @@
 
 use super::postscript::{Code, Environment};
 use super::{Context, needs, numbers};
-use crate::error::{Result, quoted};
+use crate::error::{Error, Result, quoted};
 use crate::page::{Glyphs, Item, Point, Text, Transform};
 
 /// The curve is followed in steps of this many points, but in no more steps than this to a glyph.
 const STEP: f32 = 2.0;
 const MOST_STEPS: f32 = 16.0;
 
+/// The most glyphs that follow curves on one page.
+const MOST_GLYPHS: usize = 20_000;
+
 #[derive(Default)]
 pub struct Baseline {
     curve: Option<Code>,
     /// While `SetText` is in force, the first of the page's marks that it covers.
     bending: Option<usize>,
+    /// How many glyphs have followed curves on this page.
+    glyphs: usize,
 }
 
 /// A place on the curve.
@@ -29,7 +34,7 @@ struct Walker<'a> {
     distance: f32,
 }
 
-fn unusable() -> crate::error::Error {
+fn unusable() -> Error {
     needs("four procedures that each make a number of a number: x, y and their derivatives")
 }
 
@@ -83,6 +88,22 @@ impl Walker<'_> {
 }
 
 impl Baseline {
+    fn count_glyphs(&mut self, items: &[Item]) -> Result<()> {
+        let glyphs =
+            |item: &Item| if let Item::Text(text) = item { text.glyphs.range.len() } else { 0 };
+        self.glyphs += items.iter().map(glyphs).sum::<usize>();
+        if self.glyphs > MOST_GLYPHS {
+            return Err(Error::limit(format!(
+                "a page is past the limit of {MOST_GLYPHS} glyphs on curves"
+            )));
+        }
+        Ok(())
+    }
+
+    pub fn turn_page(&mut self) {
+        self.glyphs = 0;
+    }
+
     /// `NewBaseline`.
     pub fn define(&mut self, procedures: &str) -> Result<()> {
         self.curve = Some(Code::read(procedures).map_err(|_| unusable())?);
@@ -106,11 +127,12 @@ impl Baseline {
             _ => return Err(wrong()),
         };
         let [parameter] = numbers(words)?;
-        let curve = self.curve.as_ref().ok_or_else(|| needs("a NewBaseline before it"))?;
+        let curve = &self.curve.clone().ok_or_else(|| needs("a NewBaseline before it"))?;
         let items = Code::read(&format!("{string} show"))
             .and_then(|code| postscript.draw(context, &code, &[]));
         let items =
             items.map_err(|cause| needs(&format!("a string, and not {}", quoted(cause))))?;
+        self.count_glyphs(&items)?;
         let width = match items.last() {
             Some(Item::Text(text)) => {
                 text.glyphs.last().map_or(0.0, |last| text.transform.0[4] + text.end_of(last))
@@ -133,7 +155,7 @@ impl Baseline {
         postscript: &mut Environment,
         procedures: &str,
     ) -> Result<()> {
-        self.end_page(context, postscript);
+        self.bend_marks(context, postscript)?;
         self.bending = None;
         if !procedures.trim().is_empty() {
             self.define(procedures)?;
@@ -143,12 +165,18 @@ impl Baseline {
     }
 
     /// Bends the text that `SetText` has covered on this page.
-    pub fn end_page(&mut self, context: &mut Context<'_>, postscript: &mut Environment) {
-        let (Some(first), Some(curve)) = (self.bending.as_mut().map(std::mem::take), &self.curve)
+    pub fn bend_marks(
+        &mut self,
+        context: &mut Context<'_>,
+        postscript: &mut Environment,
+    ) -> Result<()> {
+        let (Some(first), Some(curve)) =
+            (self.bending.as_mut().map(std::mem::take), &self.curve.clone())
         else {
-            return;
+            return Ok(());
         };
         let items = context.take_marks(first);
+        self.count_glyphs(&items)?;
         let origin = items.iter().find_map(|item| match item {
             Item::Text(text) => Some(text.transform.apply(Point::default())),
             _ => None,
@@ -160,5 +188,6 @@ impl Baseline {
                 .warn(format!("text is left straight after 'SetText': {}", unusable().message()));
         }
         context.restore_marks(bent.unwrap_or(items));
+        Ok(())
     }
 }

@@ -199,8 +199,8 @@ impl Controls {
     }
 
     /// The page in hand has all its marks.
-    pub fn finish_page(&mut self, context: &mut Context<'_>) {
-        self.baseline.end_page(context, &mut self.postscript);
+    pub fn finish_page(&mut self, context: &mut Context<'_>) -> Result<()> {
+        self.baseline.bend_marks(context, &mut self.postscript)
     }
 
     /// The page in hand has been sent.
@@ -209,6 +209,7 @@ impl Controls {
         self.slides.turn_page();
         self.decoration.turn_page();
         self.pictures.turn_page();
+        self.baseline.turn_page();
     }
 }
 

@@ -2,6 +2,7 @@
 //! that form, and the other formats are drawn from the same form by way of SVG.
 
 mod copy;
+mod shadings;
 mod streams;
 mod survey;
 

@@ -11,20 +11,17 @@ use crate::error::Result;
 use crate::picture::limits::{self, DEEPEST, MARK, Work};
 
 pub fn page(page: &Page<'_>, work: &mut Work) -> Result<()> {
-    let (width, height) = page.render_dimensions();
-    let mut survey = Survey {
-        objects: page.xref(),
-        known: FxHashMap::default(),
-        size: (width as u32, height as u32),
-    };
-    work.repeat(survey.marks(page.page_stream().unwrap_or_default(), page.resources(), 0)?, 1)
+    let mut survey =
+        Survey { objects: page.xref(), known: FxHashMap::default(), has_paints: false };
+    work.repeat(survey.marks(page.page_stream().unwrap_or_default(), page.resources(), 0)?, 1)?;
+    work.shadings(if survey.has_paints { super::shadings::sampled_pixels(page) } else { 0.0 })
 }
 
 struct Survey<'x> {
     objects: &'x XRef,
     known: FxHashMap<ObjectIdentifier, Work>,
-    /// The page's size in points.
-    size: (u32, u32),
+    /// Whether the page names a pattern or a shading.
+    has_paints: bool,
 }
 
 fn image(dict: &Dict<'_>, work: &mut Work) -> Result<()> {
@@ -128,8 +125,7 @@ impl Survey<'_> {
                 }
                 (b"scn" | b"SCN" | b"sh", Some(name)) => {
                     part = resources.get_pattern(name).and_then(Object::into_stream);
-                    // A shading may be sampled over the whole page.
-                    limits::check_image(self.size.0, self.size.1, limits::MOST_UNPACKED)?;
+                    self.has_paints = true;
                     work.steps(10 * MARK)?;
                 }
                 _ => {}

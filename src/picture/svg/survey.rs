@@ -18,15 +18,33 @@ pub fn source(bytes: &[u8], work: &mut Work) -> Result<()> {
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     let document = Document::parse_with_options(text, options).map_err(|cause| not_svg(&cause))?;
     let named = document.descendants().filter_map(|node| Some((node.attribute("id")?, node)));
-    let mut survey = Survey { named: named.collect(), known: FxHashMap::default() };
+    let mut survey = Survey {
+        named: named.collect(),
+        rules: rules(&document),
+        known: FxHashMap::default(),
+        work,
+    };
     let whole = survey.element(document.root_element(), 0)?;
-    work.steps(whole.steps)?;
-    // A style sheet may put a marker on any corner of any path.
-    let sheets = document.descendants().filter(|node| node.has_tag_name("style"));
-    for sheet in sheets.filter_map(|sheet| sheet.text()) {
-        work.steps(survey.references(sheet, whole, 0)?)?;
+    work.steps(whole.steps)
+}
+
+/// The rules of the style sheets that refer to something, by the last class, id or tag of their
+/// selectors. More elements match that than the whole selector, which errs on the safe side.
+fn rules<'a>(document: &'a Document<'_>) -> FxHashMap<&'a str, Vec<&'a str>> {
+    let sheets = document.descendants().filter(|node| node.tag_name().name() == "style");
+    let all = sheets.filter_map(|sheet| sheet.text()).flat_map(|sheet| sheet.split('}'));
+    let mut rules = FxHashMap::<_, Vec<_>>::default();
+    for (selectors, properties) in
+        all.filter_map(|rule| rule.split_once('{')).filter(|it| it.1.contains("url("))
+    {
+        for selector in selectors.split(',') {
+            let last =
+                selector.trim().rsplit([' ', '\n', '>', '+', '.', '#']).next().unwrap_or_default();
+            let is_plain = last.chars().all(|c| c.is_alphanumeric() || "-_".contains(c));
+            rules.entry(if is_plain { last } else { "" }).or_default().push(properties);
+        }
     }
-    Ok(())
+    rules
 }
 
 /// Counts tags before the parser does, since it recurses and keeps every one.
@@ -52,19 +70,25 @@ struct Amount {
     steps: u64,
     elements: u64,
     corners: u64,
+    /// Those of the steps that its clips, masks, paints and markers add.
+    referred: u64,
 }
 
 impl Amount {
     fn add(&mut self, other: Self) {
         self.steps = self.steps.saturating_add(other.steps);
         self.elements = self.elements.saturating_add(other.elements);
+        self.referred = self.referred.saturating_add(other.referred);
         self.corners = self.corners.saturating_add(other.corners);
     }
 }
 
 struct Survey<'a, 'input> {
     named: FxHashMap<&'a str, roxmltree::Node<'a, 'input>>,
+    rules: FxHashMap<&'a str, Vec<&'a str>>,
     known: FxHashMap<NodeId, Amount>,
+    /// The survey's own work counts too.
+    work: &'a mut Work,
 }
 
 impl<'a, 'input> Survey<'a, 'input> {
@@ -82,7 +106,7 @@ impl<'a, 'input> Survey<'a, 'input> {
             commands if commands * 64 < outline.len() => outline.len() / 8,
             commands => commands,
         } as u64;
-        let mut amount = Amount { steps: MARK + corners, elements: 1, corners };
+        let mut amount = Amount { steps: MARK + corners, elements: 1, corners, referred: 0 };
         for child in node.children() {
             if child.is_element() {
                 amount.add(self.element(child, depth + 1)?);
@@ -99,7 +123,15 @@ impl<'a, 'input> Survey<'a, 'input> {
                 amount.add(self.element(target, depth + 1)?);
             } else if value.contains("url(") {
                 let steps = self.references(&format!("{name}:{value}"), amount, depth)?;
-                amount.steps = amount.steps.saturating_add(steps);
+                amount.add(Amount { steps, referred: steps, ..Amount::default() });
+            }
+        }
+        let classes = node.attribute("class").unwrap_or_default().split_whitespace();
+        for key in classes.chain(node.attribute("id")).chain([node.tag_name().name(), ""]) {
+            for properties in self.rules.get(key).cloned().unwrap_or_default() {
+                self.work.steps(1 + properties.len() as u64 / 256)?;
+                let steps = self.references(properties, amount, depth)?;
+                amount.add(Amount { steps, referred: steps, ..Amount::default() });
             }
         }
         self.known.insert(node.id(), amount);
@@ -109,17 +141,28 @@ impl<'a, 'input> Survey<'a, 'input> {
     /// The steps that the `url(#id)` in some properties add to the elements that have them.
     fn references(&mut self, properties: &str, under: Amount, depth: usize) -> Result<u64> {
         let mut steps = 0_u64;
-        for (property, value) in properties.split([';', '{']).filter_map(|it| it.split_once(':')) {
+        for (property, value) in properties.split(';').filter_map(|it| it.split_once(':')) {
             let id = value.split_once('#').and_then(|it| it.1.split([')', '"', '\'']).next());
             let Some(&target) = id.and_then(|id| self.named.get(id)) else { continue };
-            let times = match property.trim() {
-                "marker" | "marker-mid" => under.corners + under.elements,
-                "marker-start" | "marker-end" => under.elements,
-                // The parser converts a clip, a mask or a paint once.
-                _ => continue,
+            let kind = target.tag_name().name();
+            if kind.ends_with("Gradient") {
+                continue;
+            }
+            let amount = self.element(target, depth + 1)?;
+            // The parser converts such a clip once, but walks through it at each use.
+            let is_shared = kind == "clipPath"
+                && target.attribute("clipPathUnits") != Some("objectBoundingBox");
+            let each = if is_shared {
+                amount.elements.saturating_add(amount.referred)
+            } else {
+                amount.steps
             };
-            steps =
-                steps.saturating_add(self.element(target, depth + 1)?.steps.saturating_mul(times));
+            let times = match property.trim() {
+                "marker" | "marker-mid" => under.corners.saturating_add(under.elements),
+                "clip-path" | "mask" | "filter" => 1,
+                _ => under.elements,
+            };
+            steps = steps.saturating_add(each.saturating_mul(times));
         }
         Ok(steps)
     }

@@ -22,6 +22,7 @@ use super::pdfmark::{self, Children};
 use super::{Context, needs};
 use crate::error::{Result, quoted};
 use crate::interpret::graphics::GraphicsState;
+use crate::interpret::pages::BYTES_TO_A_MARK;
 use crate::page::{Entries, Item, NeededFont, Point, Segment, Transform};
 use crate::picture;
 
@@ -130,6 +131,10 @@ impl Environment {
             Driver::Hook => Transform::flip(context.paper()?.height),
             Driver::Dpost => Transform::scale(unit, -unit),
         };
+        // The machine reads the code, which may be a whole file, and copies each state's path.
+        let states = context.pen().saved.iter().chain([&context.pen().state]);
+        let copied: usize = states.map(|state| state.path.0.len()).sum();
+        context.weigh((code.len() + copied) / BYTES_TO_A_MARK, 0)?;
         let program = scan::scan(code);
         let is_usual = |program: &Vec<Object>| {
             let has = |name: &str| {
