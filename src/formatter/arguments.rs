@@ -63,6 +63,11 @@ impl Arguments {
             .filter_map(|option| option.1.as_deref())
     }
 
+    pub(super) fn values_mut(&mut self, letter: char) -> impl Iterator<Item = &mut String> {
+        let uses = self.options.iter_mut().filter(move |option| option.0 == letter);
+        uses.filter_map(|option| option.1.as_mut())
+    }
+
     /// Takes out an option that has no value, and says whether it was there.
     pub fn take(&mut self, letter: char) -> bool {
         self.options.extract_if(.., |option| option.0 == letter).count() > 0

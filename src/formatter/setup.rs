@@ -51,7 +51,11 @@ impl Setup<'_> {
         if options.safe && arguments.has('U') {
             return Err(Error::usage("-U lets the document run programs, which --safe forbids"));
         }
-        let mut source = Source::new(texts, options.files(), &self.decoder, self.warnings)?;
+        let mut source =
+            Source::new(texts, options.files(), &arguments, &self.decoder, self.warnings)?;
+        if arguments.has('s') {
+            source.require_includes()?;
+        }
         let survey = Survey::of(&source);
         if self.guess {
             add_guess(&survey, source.has_includes(), &mut arguments);
@@ -75,6 +79,7 @@ impl Setup<'_> {
             arguments.add('F', fonts.to_string_lossy());
             options.font_dirs.push(fonts);
         }
+        source.adopt_packages(&mut arguments)?;
         let mut copies = source.copy(&scratch)?;
         let joined = source.joined(arguments.has('s'), &scratch)?;
         let mut said = Vec::new();

@@ -131,6 +131,21 @@ fn a_source_and_its_parts_read_the_same_however_they_were_saved() {
 }
 
 #[test]
+fn the_users_own_macro_files_are_decoded_too() {
+    if ready() {
+        let folder = Folder::new();
+        folder.write("d/my.tmac", ".de XX\r\nçà\r\n..\r\n").write("d/next", "là\n");
+        folder.write("d/a", ".mso my.tmac\n.XX\n.nx next\nskipped\n").write("b", ".XX\n");
+        assert_eq!(text_of(&folder, "tympan d/a"), "çà là");
+        assert_eq!(text_of(&folder, "tympan groff -Md -mmy b"), "çà");
+        folder
+            .write("c", "x\n.so none\n")
+            .shell("tympan groff -s c")
+            .fails(1, "c:2: error: cannot find 'none'");
+    }
+}
+
+#[test]
 fn files_are_found_beside_the_source_by_any_name() {
     if ready() && have("pdfimages") {
         let folder = figures();

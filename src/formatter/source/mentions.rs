@@ -9,10 +9,12 @@ use super::syntax::{is_computed, request, uncommented};
 pub enum Kind {
     /// `.so` at the start of a line, which is what soelim expands.
     Include,
-    /// `.so` after a condition.
+    /// `.so` after a condition, or `.nx`.
     Conditional,
     /// `.so` with a name that only troff can work out. The range starts at the request.
     Computed,
+    /// `.mso`, which may name a file of the user's own.
+    Macros,
     /// pic, grap, eqn or refer, which take a name in quotes.
     Data,
     /// grn, which searches for it.
@@ -54,7 +56,7 @@ pub fn mentions(text: &str) -> Vec<Mention> {
         block = block.filter(|(_, end, _)| word != *end && word != "PF");
         block = block.or_else(|| BLOCKS.iter().find(|(start, ..)| word == *start));
         let so = match word {
-            "so" => Some((word, rest)),
+            "so" | "mso" | "nx" => Some((word, rest)),
             "if" | "ie" | "el" => conditional_so(rest),
             _ => None,
         };
@@ -62,6 +64,8 @@ pub fn mentions(text: &str) -> Vec<Mention> {
         let name = uncommented(rest).trim_end_matches("\\}").trim();
         match name {
             "" => {}
+            _ if so != "so" && is_computed(name) => {}
+            _ if so == "mso" => add(Kind::Macros, range(name)),
             _ if is_computed(name) => add(Kind::Computed, offset(so)..range(name).end),
             _ if word == "so" => add(Kind::Include, range(name)),
             _ => add(Kind::Conditional, range(name)),
@@ -70,7 +74,7 @@ pub fn mentions(text: &str) -> Vec<Mention> {
     found
 }
 
-/// The `so` request that a condition governs, and its argument.
+/// The request to read a file that a condition governs, and its argument.
 fn conditional_so(rest: &str) -> Option<(&str, &str)> {
     let rest = uncommented(rest);
     let starts = rest.match_indices(['.', '\'']).map(|(at, _)| at);
@@ -80,7 +84,7 @@ fn conditional_so(rest: &str) -> Option<(&str, &str)> {
     let governed = commands.find_map(|at| {
         request(&rest[at..]).filter(is_command).filter(|(word, _)| !["if", "ie", ""].contains(word))
     });
-    governed.filter(|(word, _)| *word == "so")
+    governed.filter(|(word, _)| ["so", "mso", "nx"].contains(word))
 }
 
 /// The name in a computed `so` request, if its strings have the values last given them `before`.

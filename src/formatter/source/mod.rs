@@ -14,8 +14,11 @@ use std::path::{Path, PathBuf};
 
 pub use encoding::{Decoder, escape};
 
+use super::Arguments;
 use super::names::Names;
-use crate::error::{Error, Place, Result, Warnings};
+use super::overlay::has_macros;
+use crate::environment::from_variable;
+use crate::error::{Error, Place, Result, Warnings, quoted};
 use crate::files::{self, Files};
 use crate::interpret::file_name;
 use crate::leftovers::Scratch;
@@ -84,6 +87,8 @@ pub struct Source {
     pub files: Files,
     /// How many of those folders the user gave.
     given: usize,
+    /// Where the user keeps macro files.
+    macro_folders: Vec<PathBuf>,
     pub names: Names,
     decoder: Decoder,
     warnings: Warnings,
@@ -94,6 +99,7 @@ impl Source {
     pub fn new(
         mut texts: Vec<Text>,
         mut files: Files,
+        arguments: &Arguments,
         decoder: &Decoder,
         warnings: &Warnings,
     ) -> Result<Self> {
@@ -106,6 +112,9 @@ impl Source {
             known: BTreeMap::new(),
             files,
             given,
+            macro_folders: (arguments.values('M').map(PathBuf::from))
+                .chain(from_variable("GROFF_TMAC_PATH"))
+                .collect(),
             names: Names::default(),
             decoder: decoder.clone(),
             warnings: warnings.clone(),
@@ -160,6 +169,10 @@ impl Source {
                 let target = match mention.kind {
                     Kind::Include => self.open(&name, number, text.origin.max(Origin::Included)),
                     Kind::Conditional => self.open(&name, number, Origin::Late),
+                    Kind::Macros => match self.find_macros(&name, Some(&text.folder)) {
+                        Some(path) => self.load(path, Origin::Late).map(Some),
+                        None => Ok(None),
+                    },
                     Kind::Data | Kind::Gremlin => self.open(&name, number, Origin::Data),
                     // The likely file is read only to see what it needs and defines.
                     Kind::Computed => {
@@ -181,15 +194,19 @@ impl Source {
     fn open(&mut self, name: &str, from: usize, origin: Origin) -> Result<Option<usize>> {
         let Some(path) = self.find(name, from) else { return Ok(None) };
         self.files.allow(name, &path)?;
+        self.load(path, origin).map(Some)
+    }
+
+    fn load(&mut self, path: PathBuf, origin: Origin) -> Result<usize> {
         let key = (path.canonicalize().unwrap_or_else(|_| path.clone()), origin == Origin::Data);
         if let Some(&known) = self.known.get(&key) {
-            return Ok(Some(known));
+            return Ok(known);
         }
         self.files.used.add(&path);
         let text = Text::read(Input::file(&path), &self.decoder, &self.warnings)?;
         self.known.insert(key, self.texts.len());
         self.add(Text { origin, ..text });
-        Ok(Some(self.texts.len() - 1))
+        Ok(self.texts.len() - 1)
     }
 
     /// Looks where groff does, then beside the file that asks, then beside the others.
@@ -207,6 +224,40 @@ impl Source {
             folders.clone().filter_map(move |folder| files::existing(folder, name))
         });
         paths.find(|path| path.is_file())
+    }
+
+    /// A macro file of the user's own. One that has the name of groff's is left to troff.
+    fn find_macros(&self, name: &str, beside: Option<&PathBuf>) -> Option<PathBuf> {
+        let mut folders = self.macro_folders.iter().chain(beside);
+        let path = folders.find_map(|folder| files::existing(folder, name))?;
+        let is_allowed = path.is_file() && self.files.allow(name, &path).is_ok();
+        Some(path).filter(|_| is_allowed && !has_macros(name.trim_end_matches(".tmac")))
+    }
+
+    /// Points each `-m` at a copy, if it names a file of the user's that troff could not read.
+    pub fn adopt_packages(&mut self, arguments: &mut Arguments) -> Result<()> {
+        let first = self.texts.len();
+        for package in arguments.values_mut('m') {
+            let Some(path) = self.find_macros(&format!("{package}.tmac"), None) else { continue };
+            self.files.used.add(&path);
+            if files::read(&path)?.iter().any(|&byte| !byte.is_ascii() || byte == b'\r') {
+                *package = copy_name(self.load(path, Origin::Late)?).replace(".tmac", "");
+            }
+        }
+        self.follow(first)
+    }
+
+    /// Fails, as soelim does, if a file that is to be put in place is nowhere.
+    pub fn require_includes(&self) -> Result<()> {
+        for text in self.texts.iter().filter(|text| text.origin <= Origin::Included) {
+            let is_lost = |it: &&(Mention, Option<_>)| it.0.kind == Kind::Include && it.1.is_none();
+            if let Some((mention, _)) = text.mentions.iter().find(is_lost) {
+                let name = quoted(&text.body()[mention.name.clone()]);
+                let cause = format!("cannot find {name}; name its folder with -I");
+                return Err(Error::input(cause).at(Place::new(&*text.name, mention.line)));
+            }
+        }
+        Ok(())
     }
 
     /// Reads a file whose name troff worked out, and returns the name of its copy.
@@ -290,6 +341,7 @@ impl Source {
     }
 }
 
+/// The ending lets `-m` name it too.
 fn copy_name(number: usize) -> String {
-    format!("tympan-file-{number}.in")
+    format!("tympan-file-{number}.tmac")
 }
