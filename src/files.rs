@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Place, Result, quoted};
+use crate::ledger::Ledger;
 
 /// The largest picture, font, description or table.
 const LARGEST_FILE: u64 = 256 << 20;
@@ -62,15 +63,50 @@ pub fn existing(folder: &Path, name: &str) -> Option<PathBuf> {
 
 /// The files that one run has read, none of which it may replace. Clones share the list.
 #[derive(Clone, Debug, Default)]
-pub struct Used(Arc<Mutex<BTreeSet<PathBuf>>>);
+pub struct Used {
+    paths: Arc<Mutex<BTreeSet<PathBuf>>>,
+    /// Where they are entered as well, if they are being watched.
+    pub ledger: Option<Arc<Ledger>>,
+}
 
 impl Used {
     pub fn add(&self, path: &Path) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(path.into());
+        self.paths.lock().unwrap_or_else(PoisonError::into_inner).insert(path.into());
+        self.seek(path);
+    }
+
+    /// Adds a file of the document's own text.
+    pub fn add_source(&self, path: &Path) {
+        self.add(path);
+        self.ledger.iter().for_each(|ledger| ledger.enter_source(path));
+    }
+
+    /// Takes note of a place where a file would be read if there were one.
+    pub fn seek(&self, path: &Path) {
+        self.ledger.iter().for_each(|ledger| ledger.enter(path));
+    }
+
+    /// As [`existing`].
+    pub fn existing(&self, folder: &Path, name: &str) -> Option<PathBuf> {
+        self.seek(&folder.join(name));
+        existing(folder, name)
+    }
+
+    /// The same files, in a list that is not shared.
+    pub fn apart(&self) -> Self {
+        Self { paths: Arc::new(Mutex::new(self.list().into_iter().collect())), ..self.clone() }
+    }
+
+    /// Fails if a watcher has stopped the run's programs, which may have spoilt its pages.
+    pub fn refuse_abandoned(&self) -> Result<()> {
+        match self.ledger.as_ref().is_some_and(|ledger| ledger.is_abandoned()) {
+            true => Err(Error::input("the document changed while it was being made")),
+            false => Ok(()),
+        }
     }
 
     pub fn list(&self) -> Vec<PathBuf> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
+        self.paths.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
     }
 }
 
@@ -113,8 +149,9 @@ impl Files {
             .into_iter()
             .chain(self.included.iter().map(PathBuf::as_path))
             .chain([&*self.own]);
-        let found =
-            folders.find_map(|folder| existing(folder, name)).inspect(|path| self.used.add(path));
+        let found = folders
+            .find_map(|folder| self.used.existing(folder, name))
+            .inspect(|path| self.used.add(path));
         found.ok_or_else(|| {
             Error::input(format!("cannot find {}; name its folder with -I", quoted(name)))
         })

@@ -35,13 +35,22 @@ fn adding<T>(add: impl FnOnce(&mut Leftovers) -> io::Result<T>) -> io::Result<T>
 pub fn remove_unfinished() {
     let mut leftovers = locked(&LEFTOVERS);
     let Some(Leftovers { paths, programs }) = leftovers.take() else { return };
+    stop(&programs);
+    paths.iter().rev().for_each(|path| remove(path));
+}
+
+/// Stops the programs that are running now. Others may be started afterwards.
+pub fn stop_programs() {
+    locked(&LEFTOVERS).iter().for_each(|leftovers| stop(&leftovers.programs));
+}
+
+fn stop(programs: &[Weak<Mutex<Child>>]) {
     for program in programs.iter().filter_map(Weak::upgrade) {
         // One that is locked is being waited for, and has closed its output already.
         if let Ok(mut child) = program.try_lock() {
             drop(child.kill());
         }
     }
-    paths.iter().rev().for_each(|path| remove(path));
 }
 
 /// The sandbox in which `man` runs groff refuses to list folders, so files go one by one.

@@ -39,6 +39,7 @@ mod formatter;
 mod geometry;
 pub mod groff;
 mod interpret;
+mod ledger;
 mod leftovers;
 pub mod makeup;
 mod options;
@@ -48,6 +49,8 @@ mod picture;
 pub mod reader;
 mod summary;
 mod text;
+#[doc(hidden)]
+pub mod view;
 
 pub use backend::{Encoding, Format};
 pub use device::makedev;
@@ -97,6 +100,7 @@ fn run(
         let (interpreter, outcome) = makeup.finish()?;
         Ok(Summary::new(interpreter.finish(cut)?, outcome))
     })?;
+    options.used.refuse_abandoned()?;
     if options.strict {
         warnings.refuse_any()?;
     }

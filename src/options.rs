@@ -93,8 +93,7 @@ impl Options {
 
     /// The same options with a list of files of their own, which starts with those of `inputs`.
     pub(crate) fn for_one_run(&self, inputs: &[Input]) -> Self {
-        let used = Used::default();
-        self.used.list().iter().for_each(|path| used.add(path));
+        let used = self.used.apart();
         inputs.iter().filter_map(Input::path).for_each(|path| used.add(path));
         Self { used, ..self.clone() }
     }

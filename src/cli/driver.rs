@@ -10,6 +10,7 @@ use tympan::{Encoding, Format, Options, Result};
 use super::makeup::MakeupArgs;
 use super::source::SourceArgs;
 use super::usage;
+use super::watch::WatchArgs;
 
 #[derive(Args)]
 pub struct DriverArgs {
@@ -24,6 +25,8 @@ pub struct DriverArgs {
     /// As --pages if it is digits, commas and dashes, and otherwise as --output
     #[arg(short = 'o', value_name = "LIST|FILE", allow_hyphen_values = true, action = ArgAction::Append)]
     either: Vec<String>,
+    #[command(flatten)]
+    pub watching: WatchArgs,
     #[command(flatten)]
     reading: ReadingArgs,
     #[command(flatten)]
@@ -243,6 +246,7 @@ impl DriverArgs {
     pub fn options(&self) -> Result<Options> {
         let (mut options, pages) = (self.reading.options(), &self.pages);
         options.makeup = self.makeup.options()?;
+        self.watching.follow(&mut options);
         let lists: Vec<&str> =
             self.either.iter().map(String::as_str).filter(|text| is_list(text)).collect();
         if !lists.is_empty() && pages.pages.is_some() {

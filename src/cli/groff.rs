@@ -134,12 +134,16 @@ pub fn format(
     let words =
         aliases::translate(&format!("tympan-{device}"), &Vec::from_iter(for_driver), warnings)?;
     let args = Cli::parse_from(words.unwrap_or_default()).driver;
-    let mut plan =
-        Plan::new(&args, &output::named_inputs(arguments.files()), asked.names_format())?;
-    let mut job = Job::default();
-    // -P-p is for the driver alone, as it is in groff.
-    (job.arguments, job.paper) = (arguments, asked.paper());
-    plan.format(job, None, warnings).map(|()| ExitCode::SUCCESS)
+    let mut named = output::named_inputs(arguments.files());
+    let mut plan = Plan::new(&args, &named, asked.names_format())?;
+    named.extend(arguments.has('i').then(|| "/dev/stdin".into()));
+    let make = |warnings: &_| {
+        let mut job = Job::default();
+        // -P-p is for the driver alone, as it is in groff.
+        (job.arguments, job.paper) = (arguments.clone(), asked.paper());
+        plan.format(job, None, warnings)
+    };
+    args.watching.repeat(&named, warnings, make).map(|()| ExitCode::SUCCESS)
 }
 
 /// Runs the real groff, with an overlay that lasts as long.

@@ -35,8 +35,9 @@ pub fn run(args: &ManArgs, warnings: &Warnings) -> Result<()> {
             None => pages.push(find(&word, section.as_deref())?),
         }
     }
-    let plan = Plan::new(&args.driver, &pages, args.driver.names_format())?;
-    plan.guess(pages.iter().map(Input::file).collect(), warnings)
+    let mut plan = Plan::new(&args.driver, &pages, args.driver.names_format())?;
+    let make = |warnings: &_| plan.guess(pages.iter().map(Input::file).collect(), warnings);
+    args.driver.watching.repeat(&pages, warnings, make)
 }
 
 /// 7z and 2to3 are topics, which nothing but a list could tell from sections like 3p and 3perl.

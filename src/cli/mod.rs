@@ -16,6 +16,7 @@ mod run;
 mod scripts;
 mod signals;
 mod source;
+mod watch;
 
 use std::ffi::OsString;
 use std::io::Write;

@@ -36,7 +36,14 @@ fn refuse_typing(args: &DriverArgs) -> Result<()> {
 /// `tympan FILE...`.
 pub fn files(args: &DriverArgs, warnings: &Warnings) -> Result<()> {
     refuse_typing(args)?;
-    let plan = Plan::new(args, &output::named_inputs(&args.files), args.names_format())?;
+    let named = output::named_inputs(&args.files);
+    let mut plan = Plan::new(args, &named, args.names_format())?;
+    args.watching.repeat(&named, warnings, |warnings| either_kind(&mut plan, warnings))
+}
+
+/// Writes the document, whether the files are source or troff's output.
+fn either_kind(plan: &mut Plan<'_>, warnings: &Warnings) -> Result<()> {
+    let args = plan.args;
     let looked_at = inputs(&args.files).into_iter().map(Input::is_source);
     let (kinds, inputs): (Vec<bool>, Vec<Input>) = looked_at.collect::<Result<_>>()?;
     let name_of = |kind| Some(inputs[kinds.iter().position(|&it| it == kind)?].name());
@@ -64,8 +71,9 @@ pub fn as_driver(args: &DriverArgs, warnings: &Warnings) -> Result<()> {
         io::stdin().lock().consume(FINISHED.len());
         return Ok(io::copy(&mut io::stdin(), &mut standard_output()).map(drop)?);
     }
-    let plan = Plan::new(args, &output::named_inputs(&args.files), true)?;
-    plan.drive(inputs(&args.files), warnings)
+    let named = output::named_inputs(&args.files);
+    let plan = Plan::new(args, &named, true)?;
+    args.watching.repeat(&named, warnings, |warnings| plan.drive(inputs(&args.files), warnings))
 }
 
 /// What a command line asks to have written.
@@ -96,6 +104,7 @@ impl<'a> Plan<'a> {
     fn output(&self) -> Result<Output> {
         match &self.file {
             Some(path) => Ok(Output::File(path.clone())),
+            None if self.args.watching.watch => Err(needs_file()),
             None => output::refuse_terminal(self.encoding.format)
                 .map(|()| Output::Stream(standard_output())),
         }
@@ -114,7 +123,17 @@ impl<'a> Plan<'a> {
                 "warning: page makeup has no effect on pages that troff has made; give it the source",
             );
         }
+        if self.args.watching.watch {
+            self.announce(&summary);
+        }
         self.deliver(&summary)
+    }
+
+    fn announce(&self, summary: &Summary) {
+        let pages = if summary.selected == 1 { "page" } else { "pages" };
+        if let Some(file) = &self.file {
+            say(format!("wrote {} ({} {pages})", file.display(), summary.selected));
+        }
     }
 
     fn deliver(&self, summary: &Summary) -> Result<()> {
@@ -123,12 +142,14 @@ impl<'a> Plan<'a> {
     }
 
     /// Formats source with the package and the preprocessors that it needs.
-    pub fn guess(mut self, inputs: Vec<Input>, warnings: &Warnings) -> Result<()> {
+    pub fn guess(&mut self, inputs: Vec<Input>, warnings: &Warnings) -> Result<()> {
         let mut job = Job::default();
         (job.inputs, job.guess, job.paper) = (inputs, true, self.args.paper());
         job.arguments.add('T', device_for(self.encoding.format));
         let first = job.inputs.first().and_then(Input::path).map(Path::to_owned);
-        let name = first.filter(|_| self.file.is_none() && io::stdout().is_terminal());
+        let name = first.filter(|_| {
+            self.file.is_none() && (io::stdout().is_terminal() || self.args.watching.watch)
+        });
         self.format(job, name.as_deref(), warnings)
     }
 
@@ -140,6 +161,9 @@ impl<'a> Plan<'a> {
         // groff's -z, -Z and -a all stop before the driver.
         let [is_silent, is_raw] =
             [job.arguments.has('z'), job.arguments.has('Z') || job.arguments.has('a')];
+        if self.file.is_none() && name.is_none() && !is_silent && args.watching.watch {
+            return Err(needs_file());
+        }
         if self.file.is_none() && name.is_none() && !is_silent && !is_raw {
             output::refuse_terminal(self.encoding.format)?;
         }
@@ -159,12 +183,15 @@ impl<'a> Plan<'a> {
         let summary = formatted.convert(self.output()?, &self.encoding);
         drop(progress);
         let summary = summary?;
-        if let Some(file) = self.file.as_ref().filter(|_| name.is_some()) {
-            let pages = if summary.selected == 1 { "page" } else { "pages" };
-            say(format!("wrote {} ({} {pages})", file.display(), summary.selected));
+        if name.is_some() || args.watching.watch {
+            self.announce(&summary);
         }
         self.deliver(&summary)
     }
+}
+
+fn needs_file() -> tympan::Error {
+    usage("--watch cannot write to standard output; name a file with -o")
 }
 
 fn is_standing(option: &str) -> bool {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 const LAYERS: &[&[&str]] = &[
     &["main"],
     &["cli"],
+    &["view"],
     &["lib", "groff"],
     &["formatter"],
     &["summary"],
@@ -19,7 +20,7 @@ const LAYERS: &[&[&str]] = &[
     &["device", "reader"],
     &["geometry"],
     &["files", "output", "environment"],
-    &["leftovers"],
+    &["leftovers", "ledger"],
     &["error"],
     &["text", "ascii85"],
 ];

@@ -146,6 +146,15 @@ impl Source {
         self.texts.iter().filter(|text| text.origin != Origin::Data)
     }
 
+    /// The macro files that the texts read with `.mso`.
+    pub fn macro_files(&self) -> impl Iterator<Item = &str> {
+        let requests =
+            self.troff_texts().flat_map(|text| text.body().lines()).filter_map(syntax::request);
+        requests
+            .filter(|(name, _)| *name == "mso")
+            .filter_map(|(_, rest)| syntax::words(rest).next())
+    }
+
     pub fn has_includes(&self) -> bool {
         self.texts.iter().any(|text| text.origin == Origin::Included)
     }
@@ -202,7 +211,7 @@ impl Source {
         if let Some(&known) = self.known.get(&key) {
             return Ok(known);
         }
-        self.files.used.add(&path);
+        self.files.used.add_source(&path);
         let text = Text::read(Input::file(&path), &self.decoder, &self.warnings)?;
         self.known.insert(key, self.texts.len());
         self.add(Text { origin, ..text });
@@ -221,7 +230,7 @@ impl Source {
         // Before 1.24, troff takes only the first word for the name.
         let names = [name, &format!("{name}.gz"), name.split(' ').next()?];
         let mut paths = names.into_iter().flat_map(|name| {
-            folders.clone().filter_map(move |folder| files::existing(folder, name))
+            folders.clone().filter_map(move |folder| self.files.used.existing(folder, name))
         });
         paths.find(|path| path.is_file())
     }

@@ -1,0 +1,5 @@
+//! Watching a document's files.
+
+mod watch;
+
+pub use watch::{Round, Watcher};
