@@ -12,6 +12,9 @@ use std::fmt::Write;
 const FIRST_TAG: u32 = 0xFDD0;
 const LAST_TAG: u32 = 0xFDEF;
 
+/// The most characters in a piece.
+pub const LONGEST: usize = 128;
+
 /// The languages for which fonts have forms of their own. A name holds a place in this list, so
 /// the list may only grow at its end.
 const LANGUAGES: [&str; 19] = [
@@ -83,7 +86,7 @@ impl Piece {
     pub fn named(name: &str) -> Option<Self> {
         let codes = name.strip_prefix('u').filter(|codes| codes.contains("_FD"))?.split('_');
         let chars: Vec<char> = codes.map(super::names::from_hex).collect::<Option<_>>()?;
-        let at = chars.iter().position(|&c| is_tag(c)).filter(|&at| at > 0)?;
+        let at = chars.iter().position(|&c| is_tag(c)).filter(|at| (1..=LONGEST).contains(at))?;
         let number = u32::from(chars[at]) - FIRST_TAG;
         Some(Self {
             text: chars[..at].iter().collect(),

@@ -11,6 +11,9 @@ pub const NON_JOINER: char = '\u{200C}';
 const AS_TEXT: char = '\u{FE0E}';
 const AS_EMOJI: char = '\u{FE0F}';
 
+/// No real text needs more characters than this in one grapheme; see UAX 15.
+const LONGEST_GRAPHEME: usize = 32;
+
 /// The script whose fonts serve a character. Punctuation goes with the letters of its block, and
 /// Chinese, Japanese and Korean count as one, since they share their fonts.
 pub fn script_of(c: char) -> Script {
@@ -147,7 +150,7 @@ pub fn grapheme_length(text: &[char]) -> usize {
         (first, next) if is_flag_letter(next) => at == 1 && is_flag_letter(first),
         (_, next) => is_mark(next),
     };
-    text.len().min(1) + (1..text.len()).take_while(extends).count()
+    text.len().min(1) + (1..text.len().min(LONGEST_GRAPHEME)).take_while(extends).count()
 }
 
 #[cfg(test)]

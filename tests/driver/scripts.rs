@@ -422,6 +422,40 @@ fn tags_go_to_the_right_but_cells_and_centred_lines_stay() {
 }
 
 #[test]
+fn a_block_of_text_stays_in_its_column_and_a_keyword_gives_no_direction() {
+    let Some(options) = noto("he").filter(|_| have("tbl")) else { return };
+    let page = set(
+        ".TS\nl l.\nT{\nאב\nT}\tx\n.TE\n.de H\n\\\\$2\n..\n.H NAMED \"גד y\"",
+        &["-t"],
+        &options,
+    );
+    let clusters = Vec::from_iter(lines(&page).into_iter().flatten());
+    let find = |text: &str| clusters.iter().find(|it| it.text == text).unwrap();
+    near(&[find("ב").left, find("ג").right], &[72.0, 540.0], 0.01);
+}
+
+#[test]
+fn an_equation_keeps_its_own_order_in_a_right_to_left_line() {
+    let Some(options) = noto("he").filter(|_| have("eqn")) else { return };
+    let page = set(".EQ\ndelim $$\n.EN\nאב $2 + 3 = 4$ גד $1 over 567$ הו", &["-e"], &options);
+    let mut clusters = Vec::from_iter(lines(&page).into_iter().flatten());
+    let left = |text: &str| clusters.iter().find(|it| it.text == text).unwrap().left;
+    // The fraction's bar is a rule for each digit under it.
+    let bar = Vec::from_iter(shapes(&page).iter().map(|it| it.path.bounds().unwrap().min.x));
+    near(&bar, &["5", "6", "7"].map(left), 0.01);
+    clusters.retain(|it| it.text != "1");
+    assert_eq!(seen(&clusters), "וה567דג2+3=4בא");
+    near(&[edges(&clusters)[1]], &[72.0 + 468.0], 0.01);
+}
+
+#[test]
+fn a_piece_of_nothing_but_marks_is_set_in_good_time() {
+    let marks = |count: usize| format!("Cu05D0{}_FDD0\n", "_05B8".repeat(count));
+    let run = try_run(groff(&(marks(127) + &marks(100_000))), &options()).unwrap();
+    assert_eq!(words(&run.pages[0]).chars().filter(|&c| c == 'א').count(), 2);
+}
+
+#[test]
 fn links_and_underlines_follow_their_words() {
     let Some(options) = noto("he") else { return };
     let page = set(

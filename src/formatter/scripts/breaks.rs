@@ -42,7 +42,9 @@ fn closes(c: char) -> bool {
 
 /// Adds the places where lines may break, and joins the lines that troff would part by a space.
 pub fn find(lines: &mut [Line<'_>]) {
-    let heard: Vec<usize> = (0..lines.len()).filter(|&at| lines[at].role != Role::Silent).collect();
+    let heard: Vec<usize> = (0..lines.len())
+        .filter(|&at| !matches!(lines[at].role, Role::Silent | Role::Aside))
+        .collect();
     let mut last = None;
     for &at in &heard {
         if let Some([before, line]) = last.and_then(|last| lines.get_disjoint_mut([last, at]).ok())
@@ -172,7 +174,12 @@ fn join(line: &mut Line<'_>, next: &Line<'_>) {
 /// where no break can come between them.
 fn take_up_punctuation<'a>(call: &mut Line<'a>, line: &mut Line<'a>) {
     let count = line.tokens.iter().take_while(|token| token.char().is_some_and(closes)).count();
-    if count == 0 || line.role != Role::Text || call.role != Role::Call || call.is_tag {
+    if count == 0
+        || !line.head.is_empty()
+        || line.role != Role::Text
+        || call.role != Role::Call
+        || call.is_tag
+    {
         return;
     }
     let end = call

@@ -69,9 +69,9 @@ impl DocumentLanguage {
             }
         }
         let package = package.map(|name| name[..2].to_owned());
-        let troff_name = arguments_of("hla", texts)
-            .next()
-            .filter(|it| it.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'_'));
+        let troff_name = arguments_of("hla", texts).next().filter(|it| {
+            it.bytes().all(|byte| byte.is_ascii_alphabetic() || b"-_".contains(&byte))
+        });
         let folder = of_folder(name);
         let stated = troff_name.clone().or(package.clone());
         // A folder can say which Chinese, which a package cannot.

@@ -21,6 +21,9 @@ const FONT_MACROS: &str = "B I R SB SM CW BI BR IB IR RB RI b i r bi";
 const FIGURES: [(&str, &str); 4] =
     [("TS", "TE"), ("PS", "PE PF PY"), ("EQ", "EN"), ("GS", "GE GF")];
 
+const EQN_TEXT: &[u8] = b".as 10 \"";
+const EQN_EQUATION: &[u8] = b".as1 10 \\&";
+
 pub fn is_among(name: &str, names: &str) -> bool {
     names.split_ascii_whitespace().any(|known| known == name)
 }
@@ -34,6 +37,9 @@ pub enum Role {
     Literal,
     /// A comment, or some other line that has no effect on the text.
     Silent,
+    /// An equation within a line of text, and the other requests that eqn needs for it.
+    Equation,
+    Aside,
     Empty,
 }
 
@@ -131,11 +137,18 @@ pub fn split(mut text: &[u8]) -> Vec<Line<'_>> {
     let (mut is_defining, mut is_manual, mut awaits_tag) = (false, false, false);
     // The macros that end the preprocessor's output in hand, and the end of a block that is ignored.
     let (mut closers, mut ignored_until) = ("", None::<String>);
+    let mut is_gathering = false;
     while !text.is_empty() {
         let raw;
         (raw, text) = text.split_at(line_length(text));
-        let control = head(raw);
-        let (length, name) = control.unwrap_or((0, ""));
+        // eqn gathers a line with equations in a string, by turns its text and an equation.
+        is_gathering =
+            raw == b".ds 10\n" && region != Region::Figure || is_gathering && raw != b"\\*(10\n";
+        let is_part = is_gathering && raw.starts_with(EQN_TEXT);
+        let control = head(raw).filter(|_| !is_part);
+        let (length, name) = control.unwrap_or((if is_part { EQN_TEXT.len() } else { 0 }, ""));
+        let is_equation = is_gathering && raw.starts_with(EQN_EQUATION);
+        let length = if is_equation { EQN_EQUATION.len() } else { length };
         let (head, rest) = raw.split_at(length);
         let mut tokens = scan(rest, is_defining || control.is_some());
         let is_bare = tokens.iter().all(|token| matches!(token.kind, Kind::Blank | Kind::End));
@@ -149,6 +162,15 @@ pub fn split(mut text: &[u8]) -> Vec<Line<'_>> {
         };
         let role = match control {
             _ if ignored_until.is_some() || was_ignored && name == "." => Role::Silent,
+            _ if is_equation => Role::Equation,
+            None if is_part => {
+                if rest == b"\n" {
+                    Role::Silent
+                } else {
+                    Role::Text
+                }
+            }
+            _ if is_gathering || raw == b"\\*(10\n" && region != Region::Figure => Role::Aside,
             None if raw.starts_with(b"\\!") => Role::Literal,
             None if raw.starts_with(b"\\#") => Role::Silent,
             None if is_bare => Role::Empty,
@@ -187,7 +209,7 @@ pub fn split(mut text: &[u8]) -> Vec<Line<'_>> {
             defines_characters: is_among(acting, DEFINING),
             is_stored: is_defining
                 || is_disguised
-                || is_among(acting, STORING)
+                || !is_equation && is_among(acting, STORING)
                 || is_among(name, CONDITIONS),
             is_tag: false,
             is_tight: false,

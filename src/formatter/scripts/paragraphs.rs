@@ -4,7 +4,7 @@ use unicode_bidi::{Direction, get_base_direction};
 
 use super::language::{self, DocumentLanguage};
 use super::lines::{Line, Region, Role, is_among};
-use super::tokens::Kind;
+use super::tokens::{Kind, Token};
 use crate::font::script;
 
 /// The requests, and the macros of the usual packages, that a paragraph goes on through. Any other
@@ -14,6 +14,9 @@ const INLINE: &str = "ft ps fam gcolor fcolor nh hy na ad ne ss nr ds as rm rr i
     Ar Cm Dq Dv Em Er Ev Fa Fl Fn Ic Li Lk Mt Nm No Ns Op Pa Pq Ql Sq Sy Va Xr";
 /// The macros whose argument is the tag of the paragraph that follows.
 const TAGGING: &str = "IP ip LI It";
+
+/// The macros all of whose arguments are one text.
+const HEADINGS: &str = "SH SS Sh Ss Nd XN";
 
 /// What follows a word, by whether its paragraph is right-to-left and whether it is the first.
 /// Running text has strings, which can tell more. A macro's argument has characters, which are safer.
@@ -31,7 +34,8 @@ fn paragraphs(lines: &[Line<'_>]) -> Vec<Vec<usize>> {
     for (number, line) in lines.iter().enumerate() {
         let is_inline = line.is_font_macro() || is_among(line.name, INLINE);
         match line.role {
-            Role::Silent => {}
+            Role::Silent | Role::Aside => {}
+            Role::Equation => open.push(number),
             Role::Text | Role::Call if line.is_stored && !is_inline => all.push(vec![number]),
             Role::Text => open.push(number),
             _ if is_inline => open.push(number),
@@ -55,6 +59,23 @@ fn paragraphs(lines: &[Line<'_>]) -> Vec<Vec<usize>> {
     all
 }
 
+/// The part of a line that tells its direction. A macro may have keywords before its text.
+fn wording<'l, 'a>(line: &'l Line<'a>) -> &'l [Token<'a>] {
+    if line.is_running_text() || is_among(line.name, HEADINGS) {
+        return &line.tokens;
+    }
+    let (mut start, mut is_quoted) = (0, false);
+    for (number, token) in line.tokens.iter().enumerate() {
+        match token.kind {
+            Kind::Char(c) if script::upsets_order(c) => return &line.tokens[start..],
+            Kind::Other if token.raw == b"\"" => is_quoted = !is_quoted,
+            Kind::Blank if !is_quoted => start = number,
+            _ => {}
+        }
+    }
+    &[]
+}
+
 /// Gives each line its language, and marks the words of paragraphs that have right-to-left text.
 pub fn mark(lines: &mut [Line<'_>], document: &DocumentLanguage, has_stored_direction: bool) {
     for paragraph in paragraphs(lines) {
@@ -62,7 +83,11 @@ pub fn mark(lines: &mut [Line<'_>], document: &DocumentLanguage, has_stored_dire
             paragraph.iter().map(|&number| &lines[number]).filter(|line| line.role != Role::Literal)
         };
         let language = language::of_paragraph(own().flat_map(Line::chars), document);
-        let set = || own().filter(|line| !line.is_stored && line.region != Region::Figure);
+        let set = || {
+            own().filter(|it| {
+                !it.is_stored && it.region != Region::Figure && it.role != Role::Equation
+            })
+        };
         let has_string =
             || set().flat_map(|line| &line.tokens).any(|it| it.raw.starts_with(b"\\*"));
         let is_marked = set().flat_map(Line::chars).any(script::upsets_order)
@@ -71,7 +96,7 @@ pub fn mark(lines: &mut [Line<'_>], document: &DocumentLanguage, has_stored_dire
             let text = |is_tag: bool| -> String {
                 let lines = set().filter(|line| is_tag != (line.is_running_text() && !line.is_tag));
                 lines
-                    .flat_map(|line| &line.tokens)
+                    .flat_map(wording)
                     .filter(|it| it.prints())
                     .filter_map(|it| it.char())
                     .collect()
@@ -100,6 +125,18 @@ pub fn mark(lines: &mut [Line<'_>], document: &DocumentLanguage, has_stored_dire
 
 /// Any word may be the only one on its line, so each is marked.
 fn mark_words(line: &mut Line<'_>, right_to_left: bool, is_first: &mut bool) {
+    if line.role == Role::Equation {
+        // Mathematics runs from left to right, and has no say in the order of the words round it.
+        let end = line
+            .tokens
+            .iter()
+            .position(|token| token.kind == Kind::End)
+            .unwrap_or(line.tokens.len());
+        let mark = if line.region == Region::Cell { IN_CELL } else { IN_TEXT };
+        let mark = mark[usize::from(right_to_left)][usize::from(std::mem::take(is_first))];
+        line.tokens.insert(end, Token { mark, ..Token::new(Kind::Char('\u{2069}'), b"") });
+        return line.tokens.insert(0, Token::new(Kind::Char('\u{2066}'), b""));
+    }
     let is_running = line.is_running_text();
     let marks = match line.region {
         Region::Cell if is_running => IN_CELL,

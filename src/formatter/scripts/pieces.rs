@@ -8,11 +8,11 @@ use super::tokens::{Kind, Token};
 use crate::device::{self, FontTable};
 use crate::font::describe::troff_names;
 use crate::font::names;
-use crate::font::piece::Piece;
+use crate::font::piece::{self, Piece};
 use crate::font::script::{self, JOINER, Script, is_invisible, is_mark, script_of};
 
-/// A longer word than this many characters is several pieces.
-const LONGEST: usize = 80;
+/// A word that passes this many characters ends its piece with the grapheme in hand.
+const LONGEST: usize = piece::LONGEST / 2;
 
 /// Whether a letter of the Latin, Greek or Cyrillic alphabets is one that the standard faces lack.
 fn is_rare_letter(c: char) -> bool {

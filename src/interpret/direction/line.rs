@@ -16,6 +16,10 @@ pub const SEPARATOR: char = '\t';
 const SPACE: f32 = 0.09;
 const JUMP: f32 = 0.6;
 
+/// Past this many pairs of a mark and a part, a line's marks stay where they are. It would take
+/// a thousand links among ten thousand letters.
+const MOST_PAIRS: usize = 10_000_000;
+
 pub struct Line {
     items: Vec<Item>,
     annotations: Vec<Annotation>,
@@ -28,6 +32,8 @@ pub struct Line {
     pub text: String,
     pub baseline: f32,
     size: f32,
+    /// How many isolates are open where the text ends.
+    isolates: u32,
     pub right_to_left: bool,
     /// The edges between which the line is turned over, if it is.
     pub measure: Option<(f32, f32)>,
@@ -63,6 +69,7 @@ impl Line {
             text: String::new(),
             baseline: 0.0,
             size: 0.0,
+            isolates: 0,
             right_to_left: false,
             measure: None,
         };
@@ -86,14 +93,20 @@ impl Line {
                 (x(glyphs[0].pen(run.size)), x(run.end_of(&glyphs[glyphs.len() - 1])));
             if let Some(last) = self.parts.last_mut() {
                 let (end, gap) = (last.left + last.width, left - last.left - last.width);
-                let is_jump =
-                    gap > JUMP * run.size && !glyphs[0].after_w || left < last.left - run.size;
+                // An isolate, such as an equation, stays whole however its parts move about.
+                let is_jump = self.isolates == 0
+                    && (gap > JUMP * run.size && !glyphs[0].after_w || left < last.left - run.size);
                 match is_jump || gap > SPACE * run.size || glyphs[0].after_space {
                     true => self.push(None, if is_jump { "\t" } else { " " }, end, gap),
                     // A kern stays with the glyph before it.
                     false => last.width += gap,
                 }
             }
+            self.isolates = match glyphs[0].letters.as_str() {
+                "\u{2066}" | "\u{2067}" | "\u{2068}" => self.isolates + 1,
+                "\u{2069}" => self.isolates.saturating_sub(1),
+                _ => self.isolates,
+            };
             let letters = Some(glyphs[0].letters.as_str()).filter(|it| !it.is_empty());
             self.push(
                 Some((number, first..first + glyphs.len())),
@@ -149,6 +162,10 @@ impl Line {
             items.append(&mut self.items);
             return annotations.append(&mut self.annotations);
         }
+        // Each mark and link is looked for under every part.
+        let marks = self.items.iter().filter(|item| !matches!(item, Item::Text(_))).count();
+        let is_crowded =
+            (marks + self.annotations.len()).saturating_mul(self.parts.len()) > MOST_PAIRS;
         // A direction control has done its work, but the space before it has not.
         let (mut clusters, mut owes_space) = (Vec::new(), false);
         for part in &self.parts {
@@ -172,11 +189,13 @@ impl Line {
                     let own = std::iter::from_fn(|| runs.next_if(|run| run[0].0 == number));
                     items.extend(own.map(|clusters| Item::Text(self.run(old, clusters))));
                 }
+                other if is_crowded => items.push(other.clone()),
                 other => items.push(self.moved(other.clone())),
             }
         }
         for annotation in &self.annotations {
             let area = Rect::around(annotation.corners.map(|it| self.from_page.apply(it)));
+            let area = area.filter(|_| !is_crowded);
             let Some((area, spans)) = area.and_then(|area| Some((area, self.spans(area)?))) else {
                 annotations.push(annotation.clone());
                 continue;
@@ -238,6 +257,10 @@ impl Line {
         let margins =
             (under[first].left - area.min.x, area.max.x - under[last].left - under[last].width);
         under = under[first..=last].to_vec();
+        let shift = under[0].shift;
+        if under.iter().all(|part| (part.shift - shift).abs() < super::SLACK) {
+            return Some(vec![(area.min.x + shift, area.max.x + shift)]);
+        }
         under.sort_by(|a, b| (a.left + a.shift).total_cmp(&(b.left + b.shift)));
         let touches =
             |a: &&Part, b: &&Part| b.left + b.shift - (a.left + a.shift + a.width) < super::SLACK;

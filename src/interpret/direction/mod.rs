@@ -17,6 +17,9 @@ use line::{Line, SEPARATOR};
 /// Lengths that differ by less than this many points are meant to be the same.
 const SLACK: f32 = 0.1;
 
+/// How many of a page's measures are compared with each of its lines.
+const MOST_MEASURES: usize = 256;
+
 /// What the formatter says after each word of a paragraph that has right-to-left text.
 #[derive(Clone, Copy)]
 pub struct Mark {
@@ -140,10 +143,18 @@ fn resolve(lines: &mut [&mut Line]) {
 
 /// Sends each line of a right-to-left paragraph to the other side of its measure.
 fn place(lines: &mut [&mut Line]) {
-    let page: Vec<Mark> = lines.iter().filter_map(|line| Some(line.marks?[1])).collect();
-    for line in lines.iter_mut() {
-        let mark = line.marks.map(|it| it[1]).filter(|it| line.right_to_left && !it.is_placed);
-        line.measure = mark.map(|mark| measure(mark, line.extent(), &page));
+    let mut page: Vec<Mark> = lines.iter().filter_map(|line| Some(line.marks?[1])).collect();
+    page.dedup_by_key(|it| (it.offset, it.indent, it.length, it.is_diverted));
+    page.truncate(MOST_MEASURES);
+    for paragraph in lines.chunk_by_mut(|line, next| goes_on(line, next)) {
+        // tbl makes a column only as wide as its text, whatever length the lines were allowed.
+        let extents = paragraph.iter().map(|line| line.extent());
+        let block = extents.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        for line in paragraph {
+            let mark = line.marks.map(|it| it[1]).filter(|it| line.right_to_left && !it.is_placed);
+            let own = |mark: Mark| measure(mark, line.extent(), &page).filter(|_| !mark.is_cell);
+            line.measure = mark.and_then(|mark| own(mark).or(block));
+        }
     }
     // A paragraph's tag may be a line of its own on the same baseline, and must go where that goes.
     for number in (1..lines.len()).rev() {
@@ -158,8 +169,9 @@ fn place(lines: &mut [&mut Line]) {
     }
 }
 
-/// The left and right edges of the column that a line with this extent is in.
-fn measure(mark: Mark, (start, end): (f32, f32), page: &[Mark]) -> (f32, f32) {
+/// The left and right edges of the column that a line with this extent is in, unless the line has
+/// been moved out of that.
+fn measure(mark: Mark, (start, end): (f32, f32), page: &[Mark]) -> Option<(f32, f32)> {
     // A block that is narrower on both sides, such as a quotation, stays within the wider text.
     let column = || page.iter().filter(|it| it.offset == mark.offset && !it.is_diverted);
     let title = Some(mark.title_length).filter(|_| column().all(|it| it.indent > 0.0));
@@ -180,9 +192,6 @@ fn measure(mark: Mark, (start, end): (f32, f32), page: &[Mark]) -> (f32, f32) {
     }
     let has_moved =
         mark.is_diverted && (start < mark.offset - SLACK || end > mark.offset + length + SLACK);
-    match mark.is_cell || has_moved {
-        true => (start - mark.indent, start - mark.indent + mark.length),
-        // A title, or a line that is too long, must not leave the page on the other side.
-        false => (mark.offset, end.max(mark.offset + length)),
-    }
+    // A title, or a line that is too long, must not leave the page on the other side.
+    (!has_moved).then_some((mark.offset, end.max(mark.offset + length)))
 }
