@@ -311,6 +311,7 @@ impl DriverArgs {
             ("--copies", given.copies.is_some(), ps),
             ("--manual-feed", given.manual_feed, ps),
             ("--no-paper-request", given.no_paper_request, ps),
+            ("--ink-box", given.ink_box, ps || format == Format::Eps),
             ("--ps-setup", !given.ps_setup.is_empty(), ps || format == Format::Eps),
             ("--pdf-version", given.pdf_version.is_some(), pdf),
             ("--uncompressed", given.uncompressed, pdf),

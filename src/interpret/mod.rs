@@ -1,6 +1,7 @@
 //! Commands to pages. All of troff's state is here, and every dialect and control ends here.
 
 mod by_name;
+mod charlib;
 mod context;
 mod controls;
 mod dialect;

@@ -1,4 +1,4 @@
-//! A PostScript machine for short pieces: its stack, arithmetic, control and pdfmarks.
+//! A PostScript machine for short pieces: its stack, its control, and the names that it knows.
 //! It has no files, and stops after a fixed number of steps.
 
 use std::sync::LazyLock;
@@ -7,17 +7,15 @@ use rustc_hash::FxHashMap;
 
 use super::memory::{self, Memory, Object};
 use super::scan::DEEPEST;
-use super::{Driver, composite, graphics, image, text};
+use super::{Driver, arithmetic, composite, graphics, image, text};
 use crate::interpret::context::Context;
 use crate::interpret::controls::pdfmark::Pdfmark;
 use crate::interpret::graphics::GraphicsState;
-use crate::page::{Entries, Item, Transform, Value};
+use crate::page::{Item, Transform};
 
 const MOST_STEPS: usize = 200_000;
 const MOST_OPERANDS: usize = 5_000;
 
-const ARITHMETIC: &str = "add sub mul div idiv mod atan exp neg abs sqrt sin cos ln log round floor \
-    ceiling truncate cvi cvr eq ne lt le gt ge and or xor not";
 const STACK: &str = "pop exch dup copy index roll clear count mark [ << cleartomark counttomark";
 const CONTROL: &str = "exec if ifelse repeat for loop forall exit stopped bind pdfmark";
 
@@ -39,7 +37,7 @@ type Handler = for<'a, 'b> fn(&mut Machine<'a, 'b>, &str) -> Ran;
 fn handler(name: &str) -> Option<Handler> {
     static HANDLERS: LazyLock<FxHashMap<&str, Handler>> = LazyLock::new(|| {
         let families: [(&str, Handler); 7] = [
-            (ARITHMETIC, |machine, name| machine.arithmetic(name)),
+            (arithmetic::OPERATORS, |machine, name| machine.arithmetic(name)),
             (STACK, |machine, name| machine.stack(name)),
             (CONTROL, |machine, name| machine.control(name)),
             (composite::OPERATORS, |machine, name| machine.composite(name)),
@@ -242,44 +240,6 @@ impl<'a, 'b> Machine<'a, 'b> {
         self.pop().map(|_| objects)
     }
 
-    fn arithmetic(&mut self, name: &str) -> Ran {
-        let truth = match name {
-            "eq" | "ne" => {
-                let (a, b) = (self.pop()?, self.pop()?);
-                let is_text = |it: &Object| matches!(it, Object::Name(_) | Object::String(_));
-                let same = if is_text(&a) && is_text(&b) {
-                    composite::key(&a) == composite::key(&b)
-                } else {
-                    a == b
-                };
-                same == (name == "eq")
-            }
-            "lt" | "le" | "gt" | "ge" => self.numbers().map(|[a, b]| {
-                if a == b { name.ends_with('e') } else { (a < b) == name.starts_with('l') }
-            })?,
-            "not" => !self.truth()?,
-            "and" | "or" | "xor" => {
-                let combine = |a: i32, b: i32| match name {
-                    "and" => a & b,
-                    "or" => a | b,
-                    _ => a ^ b,
-                };
-                match (self.pop()?, self.pop()?) {
-                    (Object::Bool(a), Object::Bool(b)) => combine(a.into(), b.into()) != 0,
-                    (Object::Number(a), Object::Number(b)) => {
-                        return self.push_numbers(&[combine(a as i32, b as i32) as f32]);
-                    }
-                    _ => return unable(),
-                }
-            }
-            "add" | "sub" | "mul" | "div" | "idiv" | "mod" | "atan" | "exp" => {
-                return self.numbers().and_then(|[a, b]| self.push_numbers(&[binary(name, a, b)]));
-            }
-            _ => return self.numbers().and_then(|[a]| self.push_numbers(&[unary(name, a)])),
-        };
-        self.push(Object::Bool(truth))
-    }
-
     fn stack(&mut self, name: &str) -> Ran {
         match name {
             "pop" => drop(self.pop()?),
@@ -392,89 +352,10 @@ impl<'a, 'b> Machine<'a, 'b> {
             other => other.clone(),
         })
     }
-
-    fn value(&mut self, object: &Object, depth: usize) -> Ran<Value> {
-        self.spend(weight(object))?;
-        Ok(match object {
-            _ if depth >= DEEPEST => return unable(),
-            Object::Null => Value::Null,
-            Object::Bool(truth) => Value::Bool(*truth),
-            Object::Number(number) => Value::Number(*number),
-            Object::Name(name) => Value::name(name),
-            Object::String(literal) => Value::Text(literal.text()),
-            Object::Array(_) => {
-                let elements = self.elements(object)?;
-                Value::Array(
-                    elements.iter().map(|it| self.value(it, depth + 1)).collect::<Ran<_>>()?,
-                )
-            }
-            Object::Dictionary(number) => {
-                let entries = self.entries(*number)?;
-                let entry = |(key, it): &(std::rc::Rc<str>, Object)| {
-                    Ok((key.to_string(), self.value(it, depth + 1)?))
-                };
-                Value::Dictionary(entries.iter().map(entry).collect::<Ran<_>>()?)
-            }
-            // A pdfmark names an object of the PDF in braces.
-            Object::Procedure(body) => match &body[..] {
-                [Object::Word(name)] => Value::Name(format!("{{{name}}}")),
-                _ => return unable(),
-            },
-            _ => return unable(),
-        })
-    }
-
-    fn pdfmark(&mut self, kind: &Object) -> Ran {
-        let kind = composite::key(kind).ok_or_else(String::new)?.to_string();
-        let mut entries = Entries::new();
-        for pair in self.pop_to_mark()?.chunks(2) {
-            let [key, value] = pair else { return unable() };
-            let key = self.value(key, 0)?.as_str().ok_or_else(String::new)?.to_owned();
-            entries.push((key, self.value(value, 0)?));
-        }
-        if let Some((_, Value::Array(sides))) = entries.iter_mut().find(|entry| entry.0 == "Rect") {
-            let factors = [self.frame.0[0], self.frame.0[3]].into_iter().cycle();
-            for (side, factor) in sides.iter_mut().zip(factors) {
-                *side = Value::Number(side.as_number().unwrap_or(0.0) * factor);
-            }
-        }
-        self.pdfmarks.push(Pdfmark::new(kind, entries));
-        Ok(())
-    }
-}
-
-fn binary(name: &str, a: f32, b: f32) -> f32 {
-    match name {
-        "add" => a + b,
-        "sub" => a - b,
-        "mul" => a * b,
-        "div" => a / b,
-        "idiv" => (a / b).trunc(),
-        "mod" => a % b,
-        "exp" => a.powf(b),
-        _ => a.atan2(b).to_degrees().rem_euclid(360.0),
-    }
-}
-
-fn unary(name: &str, a: f32) -> f32 {
-    match name {
-        "neg" => -a,
-        "abs" => a.abs(),
-        "sqrt" => a.sqrt(),
-        "sin" => a.to_radians().sin(),
-        "cos" => a.to_radians().cos(),
-        "ln" => a.ln(),
-        "log" => a.log10(),
-        "round" => (a + 0.5).floor(),
-        "floor" => a.floor(),
-        "ceiling" => a.ceil(),
-        "cvi" | "truncate" => a.trunc(),
-        _ => a,
-    }
 }
 
 /// The steps that handling an object costs.
-fn weight(object: &Object) -> usize {
+pub fn weight(object: &Object) -> usize {
     match object {
         Object::String(literal) => 1 + literal.size() / 64,
         Object::Name(name) => 1 + name.len() / 64,

@@ -4,10 +4,12 @@
 //! paths and make pdfmarks. A small machine runs those, so they work in every format. What it cannot run
 //! goes to a PostScript back end as it is; any other format says once that it is left out.
 
+mod arithmetic;
 mod composite;
 mod graphics;
 mod image;
 mod machine;
+mod marks;
 mod memory;
 mod scan;
 mod text;
