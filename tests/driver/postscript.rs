@@ -172,3 +172,50 @@ fn a_string_is_drawn_along_a_curve_about_a_point() {
         "a NewBaseline",
     );
 }
+
+#[test]
+fn operators_with_odd_operands_never_panic() {
+    let operators: Vec<&str> = "add div idiv mod exp ln eq and not pop exch dup copy index roll clear counttomark \
+        cleartomark exec if ifelse repeat for forall bind pdfmark ] >> array dict string begin end def store \
+        undef load where known get put length aload astore getinterval putinterval cvx cvlit cvn cvs type \
+        gsave grestore save restore translate scale rotate concat currentmatrix setmatrix itransform \
+        setcolor setlinewidth setdash rlineto rcurveto closepath arc arcto pathbbox rectclip stroke fill \
+        findfont scalefont makefont setfont selectfont currentfont definefont show awidthshow glyphshow \
+        stringwidth charpath image imagemask colorimage readhexstring"
+        .split(' ')
+        .collect();
+    let numbers = ["0", "1", "2", "3", "8", "-1", ".5", "1e-30", "1e11", "-1e11", "65535"];
+    let others: Vec<&str> =
+        "()|(ab\\777\\)|<f0>|/a|/Courier|true|[|{}|{pop}|{(x)}|[1 0 0 1 0 0]|[0 0 0 0 0 0]|\
+        [1e11 0 0 1e-9 0 0]|[]|<</a 1>>|null|currentfile|currentfont|userdict|/OUT"
+            .split('|')
+            .collect();
+    let mut random = Random(15);
+    for format in [Format::Pdf, Format::Svg, Format::Png] {
+        let mut word = || match random.below(10) {
+            0..5 => numbers[random.below(numbers.len())],
+            5..7 => others[random.below(others.len())],
+            _ => operators[random.below(operators.len())],
+        };
+        // Each piece is short, since it ends at its first error.
+        let mut piece = |n: usize| {
+            let words: Vec<&str> = (0..1 + n % 9).map(|_| word()).collect();
+            format!("x X ps: exec 1 2 3 4 5 {}\nDl 900 900\n", words.join(" "))
+        };
+        for _ in 0..10 {
+            let body = String::from_iter((0..400).map(&mut piece));
+            let output = tympan::Output::Stream(Box::new(std::io::sink()));
+            let mut encoding = tympan::Encoding::new(format);
+            encoding.dpi = 10.0;
+            let inputs = [tympan::Input::bytes("in", groff(&body))];
+            let outcome =
+                tympan::convert(inputs, output, &encoding, &options(), &Default::default());
+            assert!(
+                outcome.map_or_else(
+                    |error| error.kind() == tympan::ErrorKind::Limit,
+                    |it| it.pages == 1
+                )
+            );
+        }
+    }
+}
