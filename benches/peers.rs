@@ -126,6 +126,13 @@ fn main() -> std::io::Result<()> {
     row("a one-page manual to PDF", "tympan one", "gropdf -e one", 30, 0.1);
     row("bash to PDF", "tympan bash", "gropdf bash", 2, 0.1);
     row(
+        "bash, steered, from source",
+        "tympan groff --makeup optimal -t -man bash.1",
+        "groff -Tps -t -man bash.1",
+        9,
+        3.0,
+    );
+    row(
         "bash to PNG",
         "tympan -o out/%d.png bash",
         "mutool draw -q -r 150 -c gray -o out/%d.png bash.pdf",

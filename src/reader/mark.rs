@@ -90,8 +90,10 @@ impl Mark {
         let mut words = text.split_ascii_whitespace();
         let (v, room) = (words.next()?.parse().ok()?, words.next()?.parse().ok()?);
         let name = Some(words.next()?).filter(|&name| name != "-").map(Arc::from);
-        let ahead = words.next()?.parse().ok()?;
+        let pending = words.next()?.parse::<i32>().ok()? > 0;
         let said: [&str; 4] = std::array::from_fn(|_| words.next().unwrap_or(""));
+        // A citation may be at the end of more text than its line will hold.
+        let ahead = u8::from(pending) + u8::from(pending && said[0] == "cite" && said[3] == "1");
         Some(Self { v, room, name, ahead, meaning: meaning(said), source })
     }
 }

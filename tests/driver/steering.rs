@@ -611,3 +611,80 @@ fn a_return_to_one_column_still_starts_a_page() {
         assert!(is_at_margin("--makeup pm -ms") || !is_at_margin("-ms"), "{length}");
     }
 }
+
+#[test]
+fn an_end_that_is_never_marked_does_not_hide_the_rest() {
+    for lost in [".de PE\n.in 0\n..\n.PS\nbox\n.PE", ".de EN\n.br\n.di\n.fi\n..\n.EQ\nx\n.EN"]
+        .into_iter()
+        .filter(|_| have("groff"))
+    {
+        let source =
+            story(&MS, 200, |number| if number == 1 { format!("\n{lost}") } else { String::new() });
+        assert!(set(&source, "-ms").bad_breaks() > 0);
+        assert_eq!(set(&source, "--makeup optimal -ms").bad_breaks(), 0, "{lost}");
+    }
+}
+
+#[test]
+fn no_order_of_marks_and_lines_upsets_the_driver() {
+    let words = [
+        "begin head",
+        "end head",
+        "begin foot 0",
+        "begin foot forced",
+        "end foot",
+        "begin paragraph",
+        "begin heading 1",
+        "end heading",
+        "begin tag",
+        "end tag",
+        "begin keep",
+        "end keep",
+        "begin figure",
+        "end figure",
+        "begin table",
+        "begin row",
+        "end table-head",
+        "end table",
+        "cite note 1",
+        "begin note 1",
+        "end note 1 -5",
+        "cite float 2",
+        "begin float 2",
+        "end float 2 2000000000",
+        "placed",
+        "need 90000 1",
+        "spread 12000",
+        "spread -200000000",
+        "varied 8",
+        "new-page",
+        "space 1",
+    ];
+    let mut options = options();
+    (options.makeup.report, options.makeup.freeze) = (true, Some(Default::default()));
+    for seed in 1..300 {
+        let (mut random, mut body, mut count) = (Random(seed), String::new(), 0);
+        for name in 0..80 {
+            let v =
+                [random.below(800_000) as i64, name * 9000, -200_000_000][random.below(9) / 4];
+            match random.below(8) {
+                0 => body += "p2\n",
+                1..4 => (body, count) = (format!("{body}V{v}\nH72000\ntz\nn12000 0\n"), count + 1),
+                _ => writeln!(
+                    body,
+                    "x X tympan: mark {v} 9000 {name} {} {}",
+                    random.below(3),
+                    words[random.below(words.len())]
+                )
+                .unwrap(),
+            }
+        }
+        let stream = groff(&body).replace(
+            "x init\n",
+            "x init\nx X tympan: makeup resolution 72000\nx X tympan: makeup steered spreads\n",
+        );
+        let run = try_run(stream, &options).unwrap();
+        assert_eq!(run.pages.iter().map(|page| glyphs(page).len()).sum::<usize>(), count, "{seed}");
+        assert_eq!(run.summary.makeup.report.unwrap().pages.len(), run.pages.len());
+    }
+}

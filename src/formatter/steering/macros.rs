@@ -5,7 +5,7 @@ use std::fmt::Write;
 use crate::makeup::marked::Orders;
 
 pub fn of(orders: &Orders) -> String {
-    let mut text = String::from(".do nr tympan:steered 1\n");
+    let mut text = String::new();
     // Writing to a string cannot fail.
     for order in orders.pages.iter().filter(|order| is_name(&order.mark)) {
         let (mark, end) = (&order.mark, order.end.unwrap_or(-1));

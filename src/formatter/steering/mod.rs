@@ -81,9 +81,10 @@ impl<'a> Steering<'a> {
     pub fn pass(&self) -> Pass {
         match &self.stage {
             Stage::Measure => self.marked(Purpose::Document, None),
-            Stage::Steer(course) => {
-                Pass { macros: macros::of(&course.orders), ..self.marked(Purpose::Document, None) }
-            }
+            Stage::Steer(course) => Pass {
+                macros: macros::of(&course.orders),
+                ..self.marked(Purpose::Document, Some("-rtympan:steered=1".to_owned()))
+            },
             Stage::Compare(_) => {
                 self.marked(Purpose::Document, Some("-rtympan:as-troff=1".to_owned()))
             }

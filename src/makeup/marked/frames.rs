@@ -12,7 +12,8 @@ use crate::reader::{Command, Sink};
 
 /// Something in the text of a frame.
 pub enum Item {
-    Line(Box<Finished>),
+    /// A line, and the line of the stream on which it ends.
+    Line(Box<Finished>, u64),
     /// A mark, and the line of the stream that it is on.
     Mark(Mark, u64),
     /// A float that was set where it was cited.
@@ -131,7 +132,10 @@ impl Sink for Frames {
                     frame.backed |= control.starts_with(b"pdf: background");
                 }
                 let finished = self.cutter.command(command, line)?;
-                finished.into_iter().filter(|one| !one.slug.rider).for_each(|one| self.line(one));
+                finished
+                    .into_iter()
+                    .filter(|one| !one.slug.rider)
+                    .for_each(|one| self.line(one, line));
             }
         }
         Ok(())
@@ -160,7 +164,11 @@ impl Frames {
     fn turn(&mut self, next: Frame, line: u64) {
         self.close(line);
         // The rest of a note cannot be told from the titles round it.
-        self.open.retain(|open| open.id.0 == Part::Float && open.left.is_none());
+        // A float may go on, but one whose end is never marked must not swallow the text.
+        let is_recent = |open: &Open| {
+            self.inserts.get(&open.id).is_some_and(|float| float.frame + 3 > self.list.len())
+        };
+        self.open.retain(|open| open.id.0 == Part::Float && open.left.is_none() && is_recent(open));
         self.list.push(next);
     }
 
@@ -169,12 +177,12 @@ impl Frames {
         self.depth > 0 && self.sprung.as_ref().is_some_and(|sprung| sprung.0 + 1 == self.list.len())
     }
 
-    fn line(&mut self, line: Finished) {
+    fn line(&mut self, line: Finished, end: u64) {
         let (in_foot, count) = (self.in_foot(), self.list.len());
         let Some(frame) = self.list.last_mut() else { return };
         let Some(open) = self.open.last_mut().filter(|open| open.depth == self.depth) else {
             if self.depth == 0 {
-                frame.items.push(Item::Line(Box::new(line)));
+                frame.items.push(Item::Line(Box::new(line), end));
             } else if let Some(text) = line.extent.text.filter(|_| in_foot) {
                 let top = text.from - line.extent.before;
                 if self.sprung.as_ref().is_some_and(|sprung| top >= sprung.1.v.into())
@@ -195,7 +203,7 @@ impl Frames {
             }
         }
         if in_foot {
-            frame.inserts_line = Some(line.slug.recording.last_line());
+            frame.inserts_line = Some(end);
         }
         open.left = open.left.map(|left| left - 1);
         if open.left == Some(0) {

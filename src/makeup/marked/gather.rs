@@ -31,6 +31,21 @@ struct Within {
     has_rows: bool,
 }
 
+impl Within {
+    /// Ends what cannot hold a part that starts. A document may replace the macro that would
+    /// have marked the end.
+    fn abandon(&mut self, part: Part) {
+        if matches!(part, Part::Heading | Part::Paragraph | Part::Item) {
+            self.title = false;
+            self.keeps.0 = self.keeps.0.saturating_sub(usize::from(self.figure.take().is_some()));
+        }
+        if part == Part::Heading {
+            self.table = None;
+            self.displays.0 *= usize::from(self.keeps.0 > 0);
+        }
+    }
+}
+
 /// Reads frames in turn.
 pub struct Gatherer {
     proof: Proof,
@@ -55,7 +70,7 @@ pub struct Gatherer {
 impl Gatherer {
     pub fn new(mut proof: Proof, frames: &[Frame]) -> Self {
         let pitches = frames.iter().flat_map(|frame| &frame.items).filter_map(|item| match item {
-            Item::Line(line) if line.extent.text.is_some() => {
+            Item::Line(line, _) if line.extent.text.is_some() => {
                 Some(line.extent.before + line.extent.after)
             }
             _ => None,
@@ -87,7 +102,7 @@ impl Gatherer {
             let before = self.proof.lines.len();
             for item in take(&mut frame.items) {
                 match item {
-                    Item::Line(line) => self.slug(*line),
+                    Item::Line(line, end) => self.slug(*line, end),
                     Item::Mark(mark, stream) => {
                         // No page could meet such a need: it is a way to ask for a new one.
                         frame.forced |= matches!(mark.meaning, Meaning::Need(need, _) if Len::from(need) > frame.foot);
@@ -209,6 +224,7 @@ impl Gatherer {
             Meaning::Begin(part, _) => {
                 within.heading = if part == Part::Heading { LONGEST_HEADING } else { 0 };
                 within.tag = part == Part::Tag;
+                within.abandon(part);
                 next.paragraph = mark.name.filter(|_| part == Part::Paragraph);
                 match part {
                     Part::Title => within.title = true,
@@ -225,8 +241,6 @@ impl Gatherer {
                     }
                     // The rule above the first row belongs to it.
                     Part::Row => within.in_row &= !std::mem::replace(&mut within.has_rows, true),
-                    // A display that was never closed does not outlast its section.
-                    Part::Heading if within.keeps.0 == 0 => within.displays.0 = 0,
                     _ => {}
                 }
             }
@@ -277,7 +291,7 @@ impl Gatherer {
         }
     }
 
-    fn slug(&mut self, Finished { slug, extent, .. }: Finished) {
+    fn slug(&mut self, Finished { slug, extent, .. }: Finished, end: u64) {
         // What strays by no more than a descender takes no room.
         let slack = (extent.before / 3).max(self.proof.per_inch / 18);
         let mut bounds = extent.bounds(self.v - self.lift, slack);
@@ -292,7 +306,7 @@ impl Gatherer {
             frame: self.frame,
             top: bounds.top + self.lift,
             bottom: bounds.bottom + self.lift,
-            stream: (slug.recording.line, slug.recording.last_line()),
+            stream: (slug.recording.line, end),
             vbox: Arc::new(VBox { slugs: vec![slug], ..vbox }),
             blank: extent.text.is_none() && extent.drawn.is_none(),
             hyphenated: extent.hyphenated,

@@ -57,7 +57,20 @@ const RESERVED: Len = 4;
 /// Finds the paragraphs, and ties the lines that belong together.
 pub fn tie(proof: &mut Proof) {
     let (pitch, leading, adjusted) = (proof.pitch, proof.leading, adjusted(&proof.lines));
+    let page = proof
+        .frames
+        .iter()
+        .filter_map(|frame| Some(frame.end? - frame.top))
+        .max()
+        .unwrap_or(Len::MAX);
     let lines = &mut proof.lines[..];
+    // A keep that no page could hold is broken as any text is.
+    for keep in lines.chunk_by_mut(|_, next| next.kept) {
+        if keep.iter().skip(1).map(|line| line.height() + line.gap.unwrap_or(0)).sum::<Len>() > page
+        {
+            keep.iter_mut().for_each(|line| line.kept = false);
+        }
+    }
     let mut start = 0;
     for end in 1..=lines.len() {
         if lines
