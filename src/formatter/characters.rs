@@ -217,7 +217,8 @@ impl Characters {
             }
             // A font for another script may have no Latin letters.
             let ascii = Vec::from_iter(('!'..='~').map(String::from));
-            if installed.is_some() || sought.contains(font) && !table.is_special() {
+            let is_text = !table.is_special() && (sought.contains(font) || !self.pieces.is_empty());
+            if installed.is_some() || is_text {
                 wanted.extend(ascii.iter().map(String::as_str));
             }
             wanted.retain(|name| table.by_name(name).is_none());

@@ -100,7 +100,8 @@ impl FontNames {
             let name = match rest.split_at_checked(1) {
                 Some(("[", rest)) => rest.split([']', '\n']).next(),
                 Some(("(", rest)) => rest.get(..2),
-                _ => None,
+                Some((letter, _)) => Some(letter),
+                None => None,
             };
             name.into_iter().for_each(|name| self.mention(name));
         }

@@ -385,6 +385,40 @@ fn every_format_puts_marks_and_emoji_in_the_same_places() {
 }
 
 #[test]
+fn an_emoji_of_layers_has_its_palettes_colour() {
+    let file = format!("{DEJAVU}/DejaVuSans.ttf");
+    let Some(folder) = with_fonts(std::slice::from_ref(&file)) else { return };
+    // Two tables that nothing needs become COLR and CPAL. Every glyph is then one layer: a red H.
+    let words = |words: &[u16]| Vec::from_iter(words.iter().flat_map(|word| word.to_be_bytes()));
+    let bases = (0..6000).flat_map(|glyph| words(&[glyph, 0, 1]));
+    let layers = [words(&[0, 6000, 0, 18, 0, 14, 1, 43, 0]), bases.collect()].concat();
+    let palette = words(&[0, 1, 1, 1, 0, 14, 0, 0x0000, 0xFFFF]);
+    let mut bytes = std::fs::read(&file).unwrap();
+    for (old, new, table) in [(b"FFTM", b"COLR", layers), (b"GDEF", b"CPAL", palette)] {
+        let record = bytes.windows(4).position(|tag| tag == old).unwrap();
+        let [start, length] = [bytes.len(), table.len()].map(|it| (it as u32).to_be_bytes());
+        bytes.splice(record..record + 16, [*new, [0; 4], start, length].concat());
+        bytes.extend(table);
+    }
+    folder.write("fonts/layers.ttf", bytes).write("in.tr", ".sp 1i\n.ps 72\n⚡\n");
+    folder.shell("sh t --dpi 72 in.tr -o out.png").quiet();
+    let image = Image::from_png(&folder.read("out.png"));
+    // The left stem of the H runs from 0.1 em to 0.2 em.
+    assert_eq!(image.pixel(72 + 11, 60), [255, 0, 0, 255]);
+}
+
+#[test]
+fn a_font_that_was_added_or_named_as_special_is_shaped_too() {
+    let files =
+        ["NotoSansHebrew-Regular", "NotoSerifHebrew-Regular"].map(|it| format!("{NOTO}/{it}.ttf"));
+    let Some(folder) = with_fonts(&files[1..]).filter(|_| have_font(&files[0])) else { return };
+    folder.shell(&format!("tympan font add --name X {}", files[0])).text();
+    assert_eq!(faces(&folder, "אב.", ""), ["NotoSerifHebrew-Regular"]);
+    assert_eq!(faces(&folder, "\\fXאב.", ""), ["NotoSansHebrew-Regular"]);
+    assert_eq!(faces(&folder, ".special X\nאב.", ""), ["NotoSansHebrew-Regular"]);
+}
+
+#[test]
 fn brackets_are_mirrored_and_controls_obeyed() {
     let Some(options) = noto("he") else { return };
     let lines = lines(&set(

@@ -135,7 +135,9 @@ fn first(line: &Line<'_>) -> Option<(usize, char)> {
 }
 
 fn last(line: &Line<'_>) -> Option<(usize, char)> {
-    edge(line, line.tokens.iter().enumerate().rev())
+    // troff drops the blanks that end a line.
+    let tokens = line.tokens.iter().enumerate().rev();
+    edge(line, tokens.skip_while(|(_, it)| matches!(it.kind, Kind::Blank | Kind::End)))
 }
 
 /// The end of a line in the source is no space between ideographs, or beside their punctuation.
@@ -149,15 +151,13 @@ fn join(line: &mut Line<'_>, next: &Line<'_>) {
     if !joins || line.is_tag || !is_text(line) || !is_text(next) {
         return;
     }
-    if !line.is_running_text() {
-        let end = line.tokens.iter().rposition(|it| !matches!(it.kind, Kind::End | Kind::Blank));
-        line.tokens[end.unwrap_or(at)].breaks = " Ns";
-        return;
-    }
-    if line.role == Role::Text {
-        // Whatever follows `\c` on its line is lost.
-        let end = line.tokens.iter().rposition(|token| token.kind != Kind::End).unwrap_or(at);
-        line.tokens[end].breaks = JOIN[usize::from(may_break(before, after))];
+    // Whatever follows `\c` on its line is lost.
+    let end = line.tokens.iter().rposition(|it| !matches!(it.kind, Kind::End | Kind::Blank));
+    if !line.is_font_macro() {
+        line.tokens[end.unwrap_or(at)].breaks = match line.role {
+            Role::Text => JOIN[usize::from(may_break(before, after))],
+            _ => " Ns",
+        };
         return;
     }
     // A macro would keep its font after `\c`. Its space can be made narrow instead, if it sets no other.

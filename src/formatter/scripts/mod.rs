@@ -152,6 +152,11 @@ mod tests {
     }
 
     #[test]
+    fn blanks_that_end_a_line_do_not_part_ideographs() {
+        assert_eq!(rewritten("日  \n本\n"), "<日>|[join]  \n<本>\n");
+    }
+
+    #[test]
     fn closing_punctuation_moves_up_to_a_font_macro() {
         assert_eq!(rewritten(".B ls\n。次\n"), ".tympan-tight B ls\\f[\\n[.f]]<。>\\fP\n<次>\n");
     }
