@@ -80,10 +80,18 @@ impl Ledger {
         locked(&self.looks).keys().cloned().collect()
     }
 
+    pub fn sources(&self) -> Vec<PathBuf> {
+        locked(&self.sources).iter().cloned().collect()
+    }
+
     pub fn changes(&self) -> Vec<Change> {
         let looks = locked(&self.looks);
         let both = looks.iter().map(|(path, look)| (look.stamp, Stamp::of(path)));
         both.filter(|(then, now)| then != now).collect()
+    }
+
+    pub fn has_changed(&self, path: &Path) -> bool {
+        locked(&self.looks).get(path).is_some_and(|look| look.stamp != Stamp::of(path))
     }
 
     /// Overlooks files that have been written again with the same contents. A document that

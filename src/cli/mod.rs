@@ -16,6 +16,7 @@ mod run;
 mod scripts;
 mod signals;
 mod source;
+mod view;
 mod watch;
 
 use std::ffi::OsString;
@@ -49,6 +50,8 @@ enum Job {
     Groff(groff::GroffArgs),
     /// Make one document of some manual pages
     Man(Box<man::ManArgs>),
+    /// Show a document in the browser, and keep it up to date
+    View(view::ViewArgs),
     /// Make up pages only: intermediate output in and out
     Pm(pm::PmArgs),
     /// Compile a device's descriptions to a table, or print a table as text
@@ -77,23 +80,30 @@ fn say(message: impl std::fmt::Display) {
     drop(writeln!(std::io::stderr(), "tympan: {message}"));
 }
 
-/// The words of `TYMPAN_OPTIONS`, for runs in which another program writes the command line.
-fn standing_options() -> Result<Vec<OsString>> {
-    let text = std::env::var("TYMPAN_OPTIONS").unwrap_or_default();
-    let (mut words, mut word, mut quote) = (Vec::<OsString>::new(), None::<String>, None);
+/// The words of some text, with quotes round any that has blanks. `origin` is where it was given.
+fn words_of(text: &str, origin: &str) -> Result<Vec<String>> {
+    let (mut words, mut word, mut quote) = (Vec::new(), None::<String>, None);
     for c in text.chars().chain([' ']) {
         match quote {
             Some(open) if c == open => quote = None,
-            None if c.is_whitespace() => words.extend(word.take().map(OsString::from)),
+            None if c.is_whitespace() => words.extend(word.take()),
             None if c == '"' || c == '\'' => {
                 (quote, word) = (Some(c), word.or(Some(String::new())))
             }
             _ => word.get_or_insert_default().push(c),
         }
     }
-    let (own, others) = groff::divide(words);
+    match quote {
+        Some(_) => Err(usage(format!("{origin} has a quotation that does not end"))),
+        None => Ok(words),
+    }
+}
+
+/// The words of `TYMPAN_OPTIONS`, for runs in which another program writes the command line.
+fn standing_options() -> Result<Vec<OsString>> {
+    let words = words_of(&std::env::var("TYMPAN_OPTIONS").unwrap_or_default(), "TYMPAN_OPTIONS")?;
+    let (own, others) = groff::divide(words.into_iter().map(OsString::from).collect());
     match others.first() {
-        _ if quote.is_some() => Err(usage("TYMPAN_OPTIONS has a quotation that does not end")),
         Some(word) => {
             Err(usage(format!("TYMPAN_OPTIONS takes long options, not {}", word.display())))
         }
@@ -123,6 +133,7 @@ fn run(arguments: Vec<OsString>, warnings: &Warnings) -> Result<ExitCode> {
         None => run::files(&cli.driver, warnings)?,
         Some(Job::Groff(args)) => return groff::run(args, warnings),
         Some(Job::Man(args)) => man::run(&args, warnings)?,
+        Some(Job::View(args)) => view::run(args, warnings)?,
         Some(Job::Pm(args)) => pm::run(&args, warnings)?,
         Some(Job::Makedev(args)) => makedev::run(&args)?,
         Some(Job::Font(job)) => fonts::run(job, warnings)?,

@@ -78,6 +78,12 @@ impl Arguments {
         &self.files
     }
 
+    /// Takes those files out.
+    #[doc(hidden)]
+    pub fn take_files(&mut self) -> Vec<OsString> {
+        std::mem::take(&mut self.files)
+    }
+
     /// Refuses what groff would.
     pub(super) fn check(&self) -> Result<()> {
         self.options().try_for_each(|option| match option {

@@ -3,7 +3,9 @@
 use std::io::{self, BufRead, BufReader, Cursor, Read, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::mpsc::Sender;
 
+use super::early::{Early, Follower};
 use super::locate::{self, Wanted};
 use super::messages::count_complaints;
 use super::pass::{Pass, Run};
@@ -12,7 +14,7 @@ use super::setup::Setup;
 use super::source::survey::is_manual_page;
 use super::source::{Decoder, Text};
 use super::stream::Stream;
-use super::{Arguments, Formatter};
+use super::{Arguments, Formatter, Trace};
 use crate::error::{Error, Place, Result, Warnings};
 use crate::geometry::Size;
 use crate::options::Options;
@@ -51,6 +53,8 @@ pub struct Job {
     pub explain: bool,
     /// The paper to which the macro package should fit its pages.
     pub paper: Option<Size>,
+    /// Where to announce each pass that may be the last, so that it can be read while it runs.
+    pub(crate) early: Option<Sender<Early>>,
 }
 
 /// A source that troff has finished with.
@@ -96,7 +100,7 @@ impl Job {
         warnings: &Warnings,
         messages: &mut dyn Write,
     ) -> Result<(Formatted, Run)> {
-        let Self { mut inputs, mut arguments, guess, explain, paper } = self;
+        let Self { mut inputs, mut arguments, guess, explain, paper, early } = self;
         arguments.check()?;
         let files = std::mem::take(&mut arguments.files);
         let reads_input = files.iter().any(|file| file == "-");
@@ -107,7 +111,7 @@ impl Job {
         if !arguments.has('T') {
             arguments.add('T', "pdf");
         }
-        let mut options = options.for_one_run(&inputs);
+        let options = options.for_one_run(&inputs);
         let decoder = Decoder::new(&arguments);
         let texts = inputs.into_iter().map(|input| Text::read(input, &decoder, warnings));
         let texts = texts.collect::<Result<Vec<_>>>()?;
@@ -119,22 +123,44 @@ impl Job {
         let named = arguments.values('d').rev().find_map(|string| string.strip_prefix("paper="));
         let named = named.filter(|name| Size::named(name).is_some()).map(str::to_owned);
         let setup = Setup { arguments, guess, paper, troff, decoder, options: &options, warnings };
-        let (parts, stream, last) = format_each(&setup, sources, explain, messages)?;
-
-        let first = &parts[0].formatter;
-        options = Options { include_dirs: Vec::new(), ..first.options.clone() };
-        for folder in parts.iter().flat_map(|part| &part.formatter.source.files.included) {
-            if !options.include_dirs.contains(folder) {
-                options.include_dirs.push(folder.clone());
-            }
-        }
-        let how = &mut options.arrangement;
-        how.crop = how.crop.or(first.is_figure.then_some(FIGURE_MARGIN));
-        // Each of these moves the ink, or the edges.
-        options.watches_edges =
-            how.crop.is_none() && how.magnify.is_none() && how.offset == Default::default();
+        let follower = early
+            .filter(|_| sources.len() == 1)
+            .map(|passes| Follower { passes, paper: named.clone() });
+        let (parts, stream, last) = format_each(&setup, sources, explain, follower, messages)?;
+        let options = driver_options(&Vec::from_iter(parts.iter().map(|part| &part.formatter)));
         Ok((Formatted { parts, stream, paper: named, options, warnings: warnings.clone() }, last))
     }
+}
+
+/// The options with which the driver reads the output of some formatters, one after the other.
+pub(super) fn driver_options(formatters: &[&Formatter]) -> Options {
+    let first = formatters[0];
+    let mut options = Options { include_dirs: Vec::new(), ..first.options.clone() };
+    for folder in formatters.iter().flat_map(|formatter| &formatter.source.files.included) {
+        if !options.include_dirs.contains(folder) {
+            options.include_dirs.push(folder.clone());
+        }
+    }
+    let how = &mut options.arrangement;
+    how.crop = how.crop.or(first.is_figure.then_some(FIGURE_MARGIN));
+    // Each of these moves the ink, or the edges.
+    options.watches_edges =
+        how.crop.is_none() && how.magnify.is_none() && how.offset == Default::default();
+    options
+}
+
+/// troff's output with the name of its paper in it, and whether it is a stream of commands at all.
+pub(super) fn with_paper<R: Read>(
+    bytes: R,
+    paper: Option<&str>,
+) -> Result<(impl Read + use<R>, bool)> {
+    let (mut rest, mut opening) = (BufReader::new(bytes), Vec::new());
+    while !opening.ends_with(b"x init\n") && rest.read_until(b'\n', &mut opening)? > 0 {}
+    let is_stream = opening.ends_with(b"x init\n");
+    if let Some(name) = paper.filter(|_| is_stream) {
+        writeln!(opening, "x X tympan: paper {name}")?;
+    }
+    Ok((Cursor::new(opening).chain(rest), is_stream))
 }
 
 /// Formats each source by itself, and joins their output.
@@ -142,12 +168,13 @@ fn format_each(
     setup: &Setup<'_>,
     sources: Vec<Vec<Text>>,
     explain: bool,
+    follower: Option<Follower>,
     messages: &mut dyn Write,
 ) -> Result<(Vec<Part>, Stream, Run)> {
     let format = |texts| {
         let mut said = String::new();
         let result = setup.start(texts, explain, &mut said).and_then(|mut formatter| {
-            let run = formatter.format()?;
+            let run = formatter.format(follower.as_ref())?;
             said += &formatter.source.names.restore(&crate::text::decode(&run.said.messages));
             Ok((formatter, run))
         });
@@ -192,13 +219,7 @@ impl Formatted {
 
     /// troff's output, and whether there is any.
     pub(super) fn bytes(&self) -> Result<(impl Read + Send + use<>, bool)> {
-        let (mut rest, mut opening) = (BufReader::new(self.stream.bytes()), Vec::new());
-        while !opening.ends_with(b"x init\n") && rest.read_until(b'\n', &mut opening)? > 0 {}
-        let is_stream = opening.ends_with(b"x init\n");
-        if let Some(name) = self.paper.as_ref().filter(|_| is_stream) {
-            writeln!(opening, "x X tympan: paper {name}")?;
-        }
-        Ok((Cursor::new(opening).chain(rest), is_stream))
+        with_paper(self.stream.bytes(), self.paper.as_deref())
     }
 
     /// Writes troff's own output, as `groff -Z` does.
@@ -219,6 +240,16 @@ impl Formatted {
                 Err(Error::input("the document prints nothing, so it has no pages").at(place))
             }
         }
+    }
+
+    /// Runs troff once more. Returns the source as it was read, and the output in the colours that
+    /// say how far troff had come.
+    pub(crate) fn trace(&self) -> Result<(Trace, Input)> {
+        let mut trace = Trace::default();
+        let coloured = Stream::written(self.stream.name(), |out| {
+            self.parts.iter().try_for_each(|part| trace.add(&part.formatter, &part.pass, out))
+        })?;
+        Ok((trace, coloured.input()))
     }
 
     /// The user's name for a file that troff knew by another.

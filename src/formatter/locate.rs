@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 use std::io::{Read, Write};
 
-use super::pass::{Pass, Purpose};
+use super::pass::{Pass, Purpose, Run};
 use super::source::escape;
 use super::source::syntax::{line_mark, placed_lines, request};
 use super::troff::Troff;
@@ -33,21 +33,32 @@ pub struct Wanted<'a> {
 /// One of troff's inputs with its marks.
 struct Marked {
     text: Vec<u8>,
-    /// For each line of that, the source line that it is or stands before, and its place.
-    lines: Vec<(String, Place)>,
+    lines: Lines,
 }
 
-/// The source's place for each wanted line of what `pass` wrote. This spoils troff's inputs.
-pub fn places(troff: &Troff, pass: &Pass, wanted: &[Wanted<'_>]) -> Result<Vec<Option<Place>>> {
-    let mut inputs = Vec::new();
+/// For each line of a marked input, the source line that it is or stands before, and its place.
+pub type Lines = Vec<(String, Place)>;
+
+/// Runs a pass on marked inputs, and then puts the plain ones back.
+pub fn marked_run(troff: &Troff, pass: &Pass) -> Result<(Vec<Lines>, Run)> {
+    let (mut inputs, mut plain) = (Vec::new(), Vec::new());
     for (number, name) in troff.inputs().iter().enumerate() {
-        let marked = mark(&std::fs::read(troff.scratch().path().join(name))?, number);
+        plain.push(std::fs::read(troff.scratch().path().join(name))?);
+        let marked = mark(&plain[number], number);
         troff.scratch().write(name, &marked.text)?;
         inputs.push(marked.lines);
     }
     let macros = format!("{}{MACROS}", pass.macros);
-    let mut output = Vec::new();
-    let run = troff.run(&Pass { purpose: Purpose::Trial, macros, ..pass.clone() })?;
+    let run = troff.run(&Pass { purpose: Purpose::Trial, macros, ..pass.clone() });
+    for (name, text) in troff.inputs().iter().zip(plain) {
+        troff.scratch().write(name, text)?;
+    }
+    Ok((inputs, run?))
+}
+
+/// The source's place for each wanted line of what `pass` wrote.
+pub fn places(troff: &Troff, pass: &Pass, wanted: &[Wanted<'_>]) -> Result<Vec<Option<Place>>> {
+    let ((inputs, run), mut output) = (marked_run(troff, pass)?, Vec::new());
     run.stream.bytes().read_to_end(&mut output)?;
 
     // For each text that is wanted, the mark before each line that has it.
@@ -65,6 +76,11 @@ pub fn places(troff: &Troff, pass: &Pass, wanted: &[Wanted<'_>]) -> Result<Vec<O
         cause(inputs.get(input)?, line, it.message)
     };
     Ok(wanted.iter().map(place).collect())
+}
+
+/// The input and its line, if a device control is a mark.
+pub fn reached(control: &[u8]) -> Option<(usize, usize)> {
+    read_mark(&decode(control.strip_prefix(MARK.trim_start_matches("x X ").as_bytes())?))
 }
 
 fn read_mark(mark: &str) -> Option<(usize, usize)> {

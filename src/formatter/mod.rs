@@ -7,6 +7,7 @@
 
 mod arguments;
 mod characters;
+mod early;
 mod facts;
 mod fonts;
 mod galley;
@@ -28,21 +29,25 @@ mod source;
 mod steering;
 mod stream;
 mod tables;
+mod trace;
 mod troff;
 mod wrapper;
 
 pub use arguments::Arguments;
+pub use early::Early;
 pub use galley::typeset;
 pub use job::{Formatted, Job};
 pub use overlay::{DRIVERS, WRAPPER, has_macros, lay_out, stand_in};
 pub use programs::real_groff;
+pub use trace::{Stop, Trace};
 pub use wrapper::wrap;
 
 use crate::error::{Place, Result, Warnings};
 use crate::options::Options;
+use early::{Follower, Tee};
 use facts::Facts;
 use galley::Galley;
-use pass::{Pass, Run};
+use pass::{Pass, Purpose, Run};
 use source::Source;
 use steering::Steering;
 use troff::Troff;
@@ -63,7 +68,15 @@ struct Formatter {
 
 impl Formatter {
     /// Runs troff until a pass teaches nothing new, and returns that pass.
-    fn format(&mut self) -> Result<Run> {
+    fn format(&mut self, follower: Option<&Follower>) -> Result<Run> {
+        let mut followed = None;
+        let run = self.settle(follower, &mut followed)?;
+        followed.into_iter().for_each(|tee| tee.conclude(&run));
+        Ok(run)
+    }
+
+    /// The same, with the pass that a follower is reading left in `followed`.
+    fn settle(&mut self, follower: Option<&Follower>, followed: &mut Option<Tee>) -> Result<Run> {
         // With -a, troff writes a sketch of the text, and no commands.
         let makeup = Some(&self.options.makeup).filter(|_| !self.troff.has_option('a'));
         let mut galley = makeup.filter(|_| self.troff.loads("pm")).map(Galley::new);
@@ -74,7 +87,12 @@ impl Formatter {
             let pass = (self.facts.references.pass())
                 .or_else(|| galley.as_ref().map(Galley::pass))
                 .or_else(|| steering.as_ref().map(Steering::pass));
-            let mut run = self.troff.run(&pass.unwrap_or_default())?;
+            let pass = pass.unwrap_or_default();
+            // A steered pass is never printed as it stands.
+            let follower =
+                follower.filter(|_| pass.purpose == Purpose::Document && steering.is_none());
+            *followed = follower.map(|follower| follower.announce(self)).transpose()?;
+            let mut run = self.troff.run_into(&pass, followed.as_mut())?;
             if self.facts.learn(&run, &mut self.source, &mut self.troff)? {
                 reruns += 1;
                 if reruns <= MOST_RERUNS {

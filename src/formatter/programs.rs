@@ -102,6 +102,23 @@ pub fn pipe(commands: Vec<Command>, input: File) -> Result<Piped> {
     Ok(Piped { output, errors, statuses })
 }
 
+/// Runs one program, and passes its output on as it comes. Returns its messages and its status.
+pub fn run_into(
+    mut command: Command,
+    input: File,
+    out: &mut impl Write,
+) -> Result<(Vec<u8>, ExitStatus)> {
+    let ((mut output, write), mut said) = (io::pipe()?, tempfile::tempfile()?);
+    let running = Running::start(command.stdin(input).stdout(write).stderr(said.try_clone()?))?;
+    // The command holds the pipe open.
+    drop(command);
+    io::copy(&mut output, out)?;
+    let (status, mut errors) = (running.wait()?, Vec::new());
+    said.rewind()?;
+    said.read_to_end(&mut errors)?;
+    Ok((errors, status))
+}
+
 /// Does independent pieces of work, `at_once` at a time, and returns their results in order.
 pub fn side_by_side<T: Send, R: Send>(
     pieces: Vec<T>,

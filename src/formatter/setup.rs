@@ -9,7 +9,6 @@ use super::source::survey::Survey;
 use super::source::{Decoder, Source, Text};
 use super::troff::{Troff, device_for};
 use super::{Arguments, Formatter, overlay, paper, preprocess, programs, tables};
-use crate::environment::from_variable;
 use crate::error::{Error, Result, Warnings};
 use crate::geometry::Size;
 use crate::leftovers::Scratch;
@@ -75,10 +74,6 @@ impl Setup<'_> {
         let device = device_for(arguments.values('T').next_back().unwrap_or("ps"));
         self.complete(&mut arguments, device, &survey);
 
-        if options.used.ledger.is_some() {
-            seek_macros(&source, &arguments);
-        }
-
         let scratch = Scratch::new()?;
         if let Some(fonts) = overlay::supply(&scratch, device)? {
             arguments.add('F', fonts.to_string_lossy());
@@ -137,21 +132,6 @@ impl Setup<'_> {
         }
         if arguments.values('r').any(|it| it == "tympan-toc-first=1") && !survey.calls("TC") {
             self.warnings.warn(None, "--toc-first has no effect: the document does not call TC");
-        }
-    }
-}
-
-/// Tells a watcher of the user's own macro files, which troff finds for itself.
-fn seek_macros(source: &Source, arguments: &Arguments) {
-    let mut folders: Vec<PathBuf> = arguments.values('M').map(PathBuf::from).collect();
-    folders.extend(from_variable("GROFF_TMAC_PATH"));
-    folders.extend(arguments.has('U').then(PathBuf::new));
-    let packages =
-        arguments.values('m').flat_map(|it| [format!("{it}.tmac"), format!("tmac.{it}")]);
-    for name in packages.chain(source.macro_files().map(str::to_owned)) {
-        folders.iter().for_each(|folder| source.files.used.seek(&folder.join(&name)));
-        if name.contains('/') {
-            source.files.used.seek(name.as_ref());
         }
     }
 }

@@ -1,7 +1,7 @@
 //! troff's output, kept in a nameless file so that it can be read any number of times.
 
 use std::fs::File;
-use std::io::{self, BufWriter, IntoInnerError, Read, Seek, SeekFrom};
+use std::io::{self, BufWriter, IntoInnerError, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::Result;
@@ -32,6 +32,17 @@ impl Stream {
 
     pub fn copy_of(input: Input) -> Result<Self> {
         Self::written(&input.name().clone(), |writer| read(input, writer))
+    }
+
+    pub fn append(&self, bytes: &[u8]) -> io::Result<()> {
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::End(0))?;
+        file.write_all(bytes)
+    }
+
+    /// Whether one is a clone of the other.
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.file, &other.file)
     }
 
     pub fn name(&self) -> &str {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Arguments;
+use super::early::Tee;
 use super::messages::Channel;
 use super::pass::{Pass, Run};
 use super::programs::{self, Piped, side_by_side};
@@ -85,6 +86,10 @@ impl Troff {
         self.device
     }
 
+    pub fn output_name(&self) -> &str {
+        &self.output_name
+    }
+
     pub fn scratch(&self) -> &Scratch {
         &self.scratch
     }
@@ -113,6 +118,11 @@ impl Troff {
     }
 
     pub fn run(&self, pass: &Pass) -> Result<Run> {
+        self.run_into(pass, None)
+    }
+
+    /// With a `tee`, the output can be read as it comes.
+    pub fn run_into(&self, pass: &Pass, tee: Option<&mut Tee>) -> Result<Run> {
         let mut arguments = self.arguments.clone();
         if !pass.macros.is_empty() {
             let name = format!("tympan-pass-{}", self.passes.fetch_add(1, Ordering::Relaxed));
@@ -122,10 +132,15 @@ impl Troff {
         let mut command = programs::command(&self.program);
         command.args(&pass.arguments).args(arguments.words());
         let input = File::open(self.scratch.path().join(INPUT))?;
-        let Piped { output, errors, statuses } = programs::pipe(vec![command], input)?;
+        let (stream, (errors, status)) = match tee {
+            Some(tee) => (tee.stream.clone(), programs::run_into(command, input, tee)?),
+            None => {
+                let Piped { output, errors, statuses } = programs::pipe(vec![command], input)?;
+                (Stream::new(&self.output_name, output), (errors, statuses[0]))
+            }
+        };
         let said = self.channel.sort(&programs::own_name(&self.program), &errors, pass.purpose);
-        let stream = Stream::new(&self.output_name, output);
-        Ok(Run { pass: pass.clone(), stream, status: statuses[0], said })
+        Ok(Run { pass: pass.clone(), stream, status, said })
     }
 
     /// Runs passes that do not depend on each other, several at the same time.

@@ -1,5 +1,33 @@
-//! Watching a document's files.
+//! Watching a document's files, and showing its pages in a browser.
+//!
+//! ```text
+//! watch -> make -> Edition -> Board -> routes -> http -> page/*.js
+//! ```
 
+mod board;
+mod edition;
+mod http;
+mod launch;
+mod letters;
+mod make;
+mod map;
+mod messages;
+mod register;
+mod routes;
+mod sheet;
+mod verdicts;
+mod viewer;
 mod watch;
+mod words;
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use launch::Editor;
+pub use make::Subject;
+pub use register::goto;
+pub use viewer::Viewer;
 pub use watch::{Round, Watcher};
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

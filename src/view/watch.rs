@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -38,6 +39,17 @@ impl Round {
     }
 }
 
+/// Asks for a round although no file has changed.
+#[derive(Clone)]
+pub(super) struct Bell(Arc<AtomicBool>, SyncSender<()>);
+
+impl Bell {
+    pub fn ring(&self) {
+        self.0.store(true, Ordering::SeqCst);
+        let _ = self.1.try_send(());
+    }
+}
+
 /// Watches the files of one document.
 pub struct Watcher {
     named: Vec<PathBuf>,
@@ -45,6 +57,7 @@ pub struct Watcher {
     system: Option<RecommendedWatcher>,
     folders: BTreeSet<PathBuf>,
     stirred: Receiver<()>,
+    pub(super) bell: Bell,
     patience: Duration,
 }
 
@@ -52,13 +65,14 @@ impl Watcher {
     /// For a document that starts from these files.
     pub fn new(named: &[PathBuf]) -> Self {
         let (stir, stirred) = mpsc::sync_channel(1);
+        let bell = Bell(Arc::default(), stir.clone());
         let system = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
             if !event.is_ok_and(|event| event.kind.is_access()) {
                 let _ = stir.try_send(());
             }
         });
         let (named, folders) = (named.into(), BTreeSet::new());
-        Self { named, system: system.ok(), folders, stirred, patience: PATIENCE }
+        Self { named, system: system.ok(), folders, stirred, bell, patience: PATIENCE }
     }
 
     /// Makes the document once. If its files change and it still goes on, its programs are stopped.
@@ -96,7 +110,7 @@ impl Watcher {
         let mut changes = loop {
             self.watch_folders(&files);
             let changes = round.0.changes();
-            if !changes.is_empty() {
+            if self.bell.0.swap(false, Ordering::SeqCst) || !changes.is_empty() {
                 break changes;
             }
             let _ = self.stirred.recv_timeout(POLL);

@@ -7,7 +7,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
 /// Longer than anything takes, on a machine that is busy with other things.
-pub const LONG: Duration = Duration::from_secs(90);
+pub const LONG: Duration = Duration::from_secs(60);
 
 /// The lines that a program writes, as they come.
 pub struct Lines(Receiver<String>);
@@ -37,6 +37,7 @@ impl Lines {
 /// Dropping this ends the program.
 pub struct Live {
     pub child: Child,
+    pub out: Lines,
     pub err: Lines,
 }
 
@@ -51,12 +52,12 @@ impl Live {
             .env("HOME", folder)
             .env("BROWSER", folder.join("browser"))
             .stdin(Stdio::null())
-            .stdout(Stdio::null())
+            .stdout(Stdio::piped())
             .stderr(Stdio::piped())
             .spawn()
             .unwrap();
-        let err = child.stderr.take().unwrap();
-        Self { child, err: Lines::of(err) }
+        let (out, err) = (child.stdout.take().unwrap(), child.stderr.take().unwrap());
+        Self { child, out: Lines::of(out), err: Lines::of(err) }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The driver from the outside: through the library's public interface, and as a program.
 
 mod arranging;
+mod browser;
 mod command_line;
 mod controls;
 mod devices;
@@ -25,4 +26,5 @@ mod sources;
 mod steering;
 mod support;
 mod trust;
+mod viewing;
 mod watching;

@@ -12,6 +12,8 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashMap;
+
 pub use encoding::{Decoder, escape};
 
 use super::Arguments;
@@ -49,6 +51,7 @@ pub enum Origin {
 pub struct Text {
     /// As the user would write it.
     pub name: String,
+    troffs_name: String,
     folder: PathBuf,
     decoded: Decoded,
     /// The files that it names, each with its place among the texts if it was found.
@@ -63,7 +66,8 @@ impl Text {
         let bytes = files::read_all(input.open()?);
         let bytes = bytes.map_err(|error| error.at(Place::new(&*name, 0)))?;
         let decoded = decoder.decode(&bytes, &name, warnings)?;
-        Ok(Self { name, folder, decoded, mentions: Vec::new(), origin: Origin::Named })
+        let troffs_name = Names::for_troff(&name);
+        Ok(Self { name, troffs_name, folder, decoded, mentions: Vec::new(), origin: Origin::Named })
     }
 
     pub fn body(&self) -> &str {
@@ -146,13 +150,14 @@ impl Source {
         self.texts.iter().filter(|text| text.origin != Origin::Data)
     }
 
-    /// The macro files that the texts read with `.mso`.
-    pub fn macro_files(&self) -> impl Iterator<Item = &str> {
-        let requests =
-            self.troff_texts().flat_map(|text| text.body().lines()).filter_map(syntax::request);
-        requests
-            .filter(|(name, _)| *name == "mso")
-            .filter_map(|(_, rest)| syntax::words(rest).next())
+    /// Every line as the user wrote it, by the file and the line that troff takes it for.
+    pub fn written_lines(&self) -> FxHashMap<(&str, u64), &str> {
+        let lines =
+            self.troff_texts().flat_map(|text| placed_lines(text.body(), &text.troffs_name));
+        lines
+            .filter(|(line, _)| syntax::line_mark(line).is_none())
+            .map(|(line, place)| (place, line))
+            .collect()
     }
 
     pub fn has_includes(&self) -> bool {
@@ -238,7 +243,7 @@ impl Source {
     /// A macro file of the user's own. One that has the name of groff's is left to troff.
     fn find_macros(&self, name: &str, beside: Option<&PathBuf>) -> Option<PathBuf> {
         let mut folders = self.macro_folders.iter().chain(beside);
-        let path = folders.find_map(|folder| files::existing(folder, name))?;
+        let path = folders.find_map(|folder| self.files.used.existing(folder, name))?;
         let is_allowed = path.is_file() && self.files.allow(name, &path).is_ok();
         Some(path).filter(|_| is_allowed && !has_macros(name.trim_end_matches(".tmac")))
     }
@@ -248,7 +253,7 @@ impl Source {
         let first = self.texts.len();
         for package in arguments.values_mut('m') {
             let Some(path) = self.find_macros(&format!("{package}.tmac"), None) else { continue };
-            self.files.used.add(&path);
+            self.files.used.add_source(&path);
             if files::read(&path)?.iter().any(|&byte| !byte.is_ascii() || byte == b'\r') {
                 *package = copy_name(self.load(path, Origin::Late)?).replace(".tmac", "");
             }
@@ -315,7 +320,7 @@ impl Source {
             let cause = format!("the included files pass the limit of {} MiB", LONGEST >> 20);
             return Err(Error::limit(cause).at(Place::new(&*text.name, 0)));
         }
-        let (body, name, mut done) = (text.body(), Names::for_troff(&text.name), 0);
+        let (body, name, mut done) = (text.body(), &text.troffs_name, 0);
         let put = |part: &str, out: &mut _| escape(part, text.decoded.single_bytes, out);
         if text.origin != Origin::Data {
             writeln!(out, ".lf 1 {name}")?;
