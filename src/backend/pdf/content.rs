@@ -44,14 +44,19 @@ impl Spelling for Operators {
 
     fn start(&mut self, out: &mut Vec<u8>, run: Transform) {
         let (x, y) = (thousandths(run.0[4]), thousandths(run.0[5]));
+        // Viewers add steps up in single precision. A running foot comes after a long one, and is
+        // placed afresh so that it is at just the same height on every page.
         match std::mem::replace(&mut self.line, run.is_shift().then_some((x, y)))
-            .filter(|_| run.is_shift())
+            .filter(|last| run.is_shift() && y - last.1 <= LONGEST_STEP)
         {
             Some(last) => out.fixed(x - last.0, 3).put(" ").fixed(last.1 - y, 3).put(" Td "),
             None => out.matrix(Transform::scale(1.0, -1.0).then(run)).put(" Tm "),
         };
     }
 }
+
+/// The longest step down from one line to the next, in thousandths of a point.
+const LONGEST_STEP: i64 = 24_000;
 
 impl Content {
     pub fn of(page: &Page, subsets: &mut Subsets) -> Self {
