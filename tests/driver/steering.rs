@@ -665,8 +665,7 @@ fn no_order_of_marks_and_lines_upsets_the_driver() {
     for seed in 1..300 {
         let (mut random, mut body, mut count) = (Random(seed), String::new(), 0);
         for name in 0..80 {
-            let v =
-                [random.below(800_000) as i64, name * 9000, -200_000_000][random.below(9) / 4];
+            let v = [random.below(800_000) as i64, name * 9000, -200_000_000][random.below(9) / 4];
             match random.below(8) {
                 0 => body += "p2\n",
                 1..4 => (body, count) = (format!("{body}V{v}\nH72000\ntz\nn12000 0\n"), count + 1),
