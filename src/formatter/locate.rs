@@ -36,8 +36,16 @@ struct Marked {
     lines: Lines,
 }
 
-/// For each line of a marked input, the source line that it is or stands before, and its place.
-pub type Lines = Vec<(String, Place)>;
+/// For each line of a marked input, the source line that it is or stands before.
+pub type Lines = Vec<Line>;
+
+#[derive(Clone)]
+pub struct Line {
+    pub text: String,
+    pub place: Place,
+    /// Whether an `lf` request gave the place, and it was not just counted.
+    pub is_named: bool,
+}
 
 /// Runs a pass on marked inputs, and then puts the plain ones back.
 pub fn marked_run(troff: &Troff, pass: &Pass) -> Result<(Vec<Lines>, Run)> {
@@ -92,12 +100,15 @@ fn read_mark(mark: &str) -> Option<(usize, usize)> {
 fn mark(input: &[u8], number: usize) -> Marked {
     let mut marked = Marked { text: format!(".lf 1 {number}\n").into(), lines: Vec::new() };
     let (text, mut may_mark, mut continued) = (decode(input), true, false);
+    let mut is_named = false;
     let raw_lines = input.split_inclusive(|&byte| byte == b'\n');
     for ((line, (file, at)), raw) in placed_lines(&text, "").zip(raw_lines) {
         if line_mark(line).is_some() {
+            is_named = true;
             continue;
         }
-        let entry = (line.to_owned(), Place::new(file, at));
+        let is_named = std::mem::take(&mut is_named);
+        let entry = Line { text: line.to_owned(), place: Place::new(file, at), is_named };
         if may_mark && !continued {
             let _ = writeln!(marked.text, ".do tympan-reach");
             marked.lines.push(entry.clone());
@@ -115,12 +126,12 @@ fn mark(input: &[u8], number: usize) -> Marked {
 }
 
 /// The last line up to the one that was reached that has what the message quotes, or else that one.
-fn cause(lines: &[(String, Place)], reached: usize, message: &str) -> Option<Place> {
+fn cause(lines: &[Line], reached: usize, message: &str) -> Option<Place> {
     let mut quoted = Vec::new();
     let first = message.split(" '").nth(1).and_then(|rest| rest.split('\'').next());
     escape(first.unwrap_or("").trim_end_matches("..."), false, &mut quoted);
     let quoted = decode(&quoted);
     let before = lines.get(reached.saturating_sub(LOOK_BACK)..=reached)?;
-    let found = before.iter().rfind(|(line, _)| line.contains(&*quoted));
-    found.or(before.last()).map(|(_, place)| place.clone())
+    let found = before.iter().rfind(|line| line.text.contains(&*quoted));
+    found.or(before.last()).map(|line| line.place.clone())
 }

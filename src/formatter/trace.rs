@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Formatter;
-use super::locate::{self, Lines};
+use super::locate::{self, Line, Lines};
 use super::pass::Pass;
 use crate::error::{Place, Result};
 use crate::page;
@@ -70,16 +70,14 @@ type Written<'a> = FxHashMap<(&'a str, u64), &'a str>;
 /// troff counts the lines that a preprocessor made up as if they were the source's. Here they all
 /// stand for the last place that the preprocessor named.
 fn true_places<'a>(lines: &'a Lines, written: &Written<'_>) -> Vec<Option<&'a Place>> {
-    let (mut known, mut before, mut is_source) = (None, None::<&Place>, false);
-    let place = |(text, place): &'a (String, Place)| {
+    let (mut known, mut is_source) = (None, false);
+    let place = |Line { text, place, is_named }: &'a Line| {
         let Some(original) = written.get(&(&*place.file, place.line)) else { return known };
-        let follows = |it: &Place| it.file == place.file && place.line.wrapping_sub(it.line) <= 1;
         // What is not ASCII has been escaped for troff.
         let plain = original.split(|c: char| !c.is_ascii()).next().unwrap_or("");
-        let is_named = !before.replace(place).is_some_and(follows);
         // A short request may be the same by chance.
-        is_source = text.starts_with(plain) && (is_source || is_named || original.len() > 6);
-        if is_source || is_named {
+        is_source = text.starts_with(plain) && (is_source || *is_named || original.len() > 6);
+        if is_source || *is_named {
             known = Some(place);
         }
         known
@@ -116,7 +114,7 @@ impl<'a, W> Tracer<'a, W> {
             if let Some(place) = self.places[input][line] {
                 self.enter(place);
             }
-            if let Some(other) = self.included_by(&self.inputs[input][line].0)
+            if let Some(other) = self.included_by(&self.inputs[input][line].text)
                 && line < to
                 && self.passed[other] == 0
                 && let Some(last) = self.inputs[other].len().checked_sub(1)
@@ -144,7 +142,7 @@ impl<'a, W> Tracer<'a, W> {
     fn reach(&mut self, input: usize, line: usize) -> Option<Colour> {
         let place = (*self.places.get(input)?.get(line)?)?;
         if input > 0 && self.passed[0] == 0 {
-            let includes = |(text, _): &(String, Place)| self.included_by(text) == Some(input);
+            let includes = |line: &Line| self.included_by(&line.text) == Some(input);
             self.advance(0, self.inputs[0].iter().position(includes).unwrap_or(0));
         }
         self.advance(input, line);

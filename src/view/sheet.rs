@@ -61,7 +61,7 @@ impl Sheet {
     /// The words and links that lie over the image.
     pub fn overlay(&self) -> Value {
         let words = self.words();
-        let words = words.iter().map(|(word, text)| json!([area(word.area), text, word.ends_line]));
+        let words = words.iter().map(|(word, text)| json!([area(word.area), text, word.gap()]));
         let links = self.page.annotations.iter().filter_map(link);
         json!({ "words": Vec::from_iter(words), "links": Vec::from_iter(links) })
     }

@@ -18,6 +18,8 @@ pub struct Word {
     pub area: Rect,
     pub colour: Colour,
     pub ends_line: bool,
+    /// Whether the next follows with no space. Each ideograph is a word, so that it can be pointed at.
+    pub runs_on: bool,
 }
 
 /// In the order in which they were set.
@@ -27,6 +29,17 @@ pub struct Words {
     pub list: Vec<Word>,
     /// Where the last glyph ended.
     pen: Point,
+}
+
+impl Word {
+    /// What follows it in copied text.
+    pub fn gap(&self) -> &'static str {
+        match self {
+            Self { ends_line: true, .. } => "\n",
+            Self { runs_on: true, .. } => "",
+            _ => " ",
+        }
+    }
 }
 
 impl Words {
@@ -60,15 +73,26 @@ impl Words {
             let (start, from) = (at(start, 0.0), self.text.len() as u32);
             self.text.extend(cluster.iter().map(|glyph| glyph.letters.as_str()));
             let to = self.text.len() as u32;
+            let touches = !glyph.after_space && distance(start, self.pen) < GAP * em;
+            let is_ideograph = glyph.letters.as_str().starts_with(is_ideograph);
             match self.list.last_mut() {
-                Some(word) if !glyph.after_space && distance(start, self.pen) < GAP * em => {
+                Some(word) if touches && !is_ideograph => {
                     (word.text.end, word.area) = (to, word.area.union(area));
                 }
                 last => {
                     let ends_line = !glyph.after_space && (start.y - self.pen.y).abs() > 0.7 * em;
-                    last.into_iter().for_each(|word| word.ends_line = ends_line);
+                    last.into_iter().for_each(|word| {
+                        (word.ends_line, word.runs_on) =
+                            (ends_line, touches || ends_line && is_ideograph)
+                    });
                     let colour = text.colour;
-                    self.list.push(Word { text: from..to, area, colour, ends_line: false });
+                    self.list.push(Word {
+                        text: from..to,
+                        area,
+                        colour,
+                        ends_line: false,
+                        runs_on: false,
+                    });
                 }
             }
             self.pen = at(end, 0.0);
@@ -115,12 +139,17 @@ impl Words {
         for (word, letters) in self.iter() {
             starts.push(text.len());
             let is_broken = fold(letters, &mut text) && word.ends_line;
-            text += if is_broken { "" } else { " " };
+            text += if is_broken || word.runs_on { "" } else { " " };
         }
         let word_at = |offset| starts.partition_point(|&start| start <= offset) - 1;
         let found = text.match_indices(phrase).filter(|_| !phrase.is_empty());
         found.map(|(at, _)| word_at(at)..word_at(at + phrase.len() - 1) + 1).collect()
     }
+}
+
+/// Kana count too, since they are written without spaces as well.
+fn is_ideograph(c: char) -> bool {
+    matches!(c, '\u{2E80}'..='\u{9FFF}' | '\u{F900}'..='\u{FAFF}' | '\u{20000}'..='\u{3FFFF}')
 }
 
 /// A phrase without its case, its accents, its inner hyphens and the shapes of its quotes.

@@ -444,6 +444,21 @@ fn words_lead_to_their_lines_wherever_troff_has_moved_them() {
 }
 
 #[test]
+fn a_short_last_line_and_text_without_spaces_have_their_lines() {
+    if !have("groff") {
+        return;
+    }
+    let folder = Folder::new();
+    folder.write("a.ms", ".LP\n日本語の\n文章です\n.EQ\nx sup 2 + y\n.EN\nend\n");
+    let viewer = Viewer::start(&folder, "--no-open a.ms");
+    assert_eq!(viewer.places_of("end"), ["a.ms:7"]);
+    if available(viewer.settled()["messages"]["count"] == 0, "a font with ideographs") {
+        assert_eq!(viewer.places_of("本語"), ["a.ms:2"]);
+        assert_eq!(viewer.places_of("文章"), ["a.ms:3"]);
+    }
+}
+
+#[test]
 fn a_pass_that_was_not_the_last_leaves_neither_pages_nor_warnings() {
     if !have("groff") {
         return;

@@ -190,8 +190,8 @@ async function addOverlay(page, id, image) {
   const overlay = await ask("overlay", { id }).catch(() => null);
   if (!overlay || !image.isConnected) return;
   const layer = element("div", "words");
-  for (const [[x, y, width, height], text, endsLine] of overlay.words) {
-    const span = place(element("span", "", text + (endsLine ? "\n" : " ")), page, [x, y]);
+  for (const [[x, y, width, height], text, gap] of overlay.words) {
+    const span = place(element("span", "", text + gap), page, [x, y]);
     span.style.fontSize = `${height * scale}px`;
     span.style.transform = `scaleX(${(100 * width) / (height * ruler.measureText(text).width || 1)})`;
     layer.append(span);
