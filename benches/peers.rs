@@ -121,6 +121,8 @@ fn main() -> std::io::Result<()> {
         "| Job | Peer | Wall ms, ours / peer | Ratio | Target | CPU s | Our peak MB | Output MB |\n|---|---|---|---|---|---|---|---|"
     );
     row("book to PDF", "tympan book", "grops book-ps", 9, 0.4);
+    row("book from source, tagged", "tympan book.1", "tympan --no-tags book.1", 3, 1.2);
+    row("book from source, with marks", "tympan book.1", "tympan -rtympan-marks=0 book.1", 3, 1.3);
     row("book to PostScript", "tympan -Tps book-ps", "grops book-ps", 9, 0.2);
     row("one page of book", "tympan --positions 500 book", "grops book-ps", 9, 0.1);
     row("a one-page manual to PDF", "tympan one", "gropdf -e one", 30, 0.1);

@@ -52,7 +52,7 @@ mod text;
 #[doc(hidden)]
 pub mod view;
 
-pub use backend::{Encoding, Format};
+pub use backend::{Encoding, Format, Standard};
 pub use device::makedev;
 pub use error::{Error, ErrorKind, Place, Result, Warning, Warnings};
 pub use font::add as fonts;

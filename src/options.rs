@@ -1,5 +1,6 @@
 //! What can be asked of a run.
 
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -37,7 +38,7 @@ pub struct Options {
     pub foundry: Option<String>,
     /// The document's title, unless it gives its own.
     pub title: Option<String>,
-    /// For a source: its language, such as `de` or `zh-TW`, unless its macros or its folder are to say.
+    /// The language, such as `de` or `zh-TW`, unless its macros or its folder are to say.
     pub language: Option<String>,
     /// For a source: the family to set its text in, by troff's name or an installed font's.
     pub font_family: Option<String>,
@@ -57,6 +58,8 @@ pub struct Options {
     pub(crate) used: Used,
     /// Whether to warn of ink beyond the edge of the paper.
     pub(crate) watches_edges: bool,
+    /// The manual pages in the document, to which their names are linked.
+    pub(crate) manuals: BTreeSet<String>,
 }
 
 impl Default for Options {
@@ -83,6 +86,7 @@ impl Default for Options {
             progress: None,
             used: Used::default(),
             watches_edges: false,
+            manuals: BTreeSet::new(),
         }
     }
 }

@@ -49,6 +49,35 @@ impl Format {
     }
 }
 
+/// A standard that a PDF can be made to meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Standard {
+    /// PDF/A-2u, for archives: the file is complete in itself, and its text can be read.
+    A2u,
+    /// PDF/A-2a: the same, with tags.
+    A2a,
+    /// PDF/UA-1, for screen readers.
+    Ua1,
+}
+
+impl Standard {
+    /// The standard called `a-2u`, `a-2a` or `ua-1`.
+    pub fn named(name: &str) -> Option<Self> {
+        let is_called = |it: &Self| it.title()["PDF/".len()..].eq_ignore_ascii_case(name);
+        [Self::A2u, Self::A2a, Self::Ua1].into_iter().find(is_called)
+    }
+
+    /// Its full name.
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::A2u => "PDF/A-2u",
+            Self::A2a => "PDF/A-2a",
+            Self::Ua1 => "PDF/UA-1",
+        }
+    }
+}
+
 /// A format and its settings. A setting that a format has no use for is passed over.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -61,6 +90,10 @@ pub struct Encoding {
     pub compress: bool,
     /// PDF: the digit after "1." in the header. The default is 7.
     pub pdf_version: u8,
+    /// PDF: whether a document that has structure is tagged. The default is true.
+    pub tags: bool,
+    /// PDF: the standards to meet. It is an error if the document cannot.
+    pub standards: Vec<Standard>,
     /// PostScript: how many copies to ask the printer for.
     pub copies: u32,
     /// PostScript: ask for manual feed.
@@ -96,6 +129,8 @@ impl Encoding {
             date: None,
             compress: true,
             pdf_version: 7,
+            tags: true,
+            standards: Vec::new(),
             copies: 1,
             manual_feed: false,
             set_paper: true,

@@ -34,6 +34,8 @@ pub struct Lines<S> {
     pen: Option<(Transform, f64)>,
     /// Where the open string starts in the output.
     string: Option<usize>,
+    /// Operators to go before the next run's first glyph. They must not move the pen.
+    pub between: Vec<u8>,
 }
 
 /// A PostScript string is closed once it is this long.
@@ -52,6 +54,14 @@ impl<S: Spelling> Lines<S> {
     pub fn lift(&mut self, out: &mut Vec<u8>) {
         self.close(out);
         self.pen = None;
+    }
+
+    /// Ends a line of text, with a space if words are to be kept apart.
+    pub fn end_line(&mut self, out: &mut Vec<u8>, has_space: bool) {
+        if has_space && self.string.is_some() {
+            out.push(SPACE);
+        }
+        self.lift(out);
     }
 
     #[inline]
@@ -101,6 +111,10 @@ impl<S: Spelling> Lines<S> {
             self.close(out);
             self.spelling.start(out, run);
             pen = 0.0;
+        }
+        if !self.between.is_empty() {
+            self.close(out);
+            out.append(&mut self.between);
         }
         let mut settled = false;
         let mut glyphs = &text.glyphs[..];

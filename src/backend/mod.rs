@@ -50,7 +50,7 @@ mod threads;
 use std::io::Write;
 
 pub(crate) use arrange::Arranger;
-pub use encoding::{Encoding, Format};
+pub use encoding::{Encoding, Format, Standard};
 pub(crate) use threads::beside;
 
 use crate::error::Result;

@@ -103,7 +103,7 @@ pub struct Split {
 
 impl Split {
     pub fn new(files: PageFiles, encoding: &Encoding, open: Open) -> Self {
-        Self { files, encoding: encoding.clone(), open }
+        Self { files, encoding: Encoding { tags: false, ..encoding.clone() }, open }
     }
 }
 

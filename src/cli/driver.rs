@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, Args};
 use tympan::page::{Colour, Imposition, PageList, Point, Size, length};
-use tympan::{Encoding, Format, Options, Result};
+use tympan::{Encoding, Format, Options, Result, Standard};
 
 use super::makeup::MakeupArgs;
 use super::source::SourceArgs;
@@ -66,7 +66,7 @@ pub struct ReadingArgs {
     /// Make one page of each slide, whatever its pauses
     #[arg(long)]
     no_slides: bool,
-    /// The language of a source, such as de or zh-TW, for hyphenation and the forms of glyphs
+    /// The language, such as de or zh-TW, for hyphenation, the forms of glyphs and screen readers
     #[arg(long, value_name = "TAG")]
     lang: Option<String>,
     /// Set a source's text in this family of fonts, such as "EB Garamond"
@@ -157,6 +157,12 @@ struct FormatArgs {
     /// PDF: the version in the header [default: 1.7]
     #[arg(long, value_name = "VERSION", value_parser = ["1.4", "1.5", "1.6", "1.7"])]
     pdf_version: Option<String>,
+    /// PDF: meet these standards, or fail: a-2u, a-2a, ua-1
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = standard)]
+    pdf_standard: Vec<Standard>,
+    /// PDF: leave out the tags that say what each part of the document is
+    #[arg(long)]
+    no_tags: bool,
     /// PDF: do not compress, so that the file can be read
     #[arg(long)]
     uncompressed: bool,
@@ -173,6 +179,10 @@ fn parsed<T: std::str::FromStr<Err = tympan::Error>>(text: &str) -> Parsed<T> {
 
 fn format(name: &str) -> Parsed<Format> {
     Format::named(name).ok_or_else(|| "the formats are pdf, ps, eps, svg, png and pnm".to_owned())
+}
+
+fn standard(name: &str) -> Parsed<Standard> {
+    Standard::named(name).ok_or_else(|| "the standards are a-2u, a-2a and ua-1".to_owned())
 }
 
 fn within(text: &str, least: f32, most: f32) -> Parsed<f32> {
@@ -314,6 +324,8 @@ impl DriverArgs {
             ("--ink-box", given.ink_box, ps || format == Format::Eps),
             ("--ps-setup", !given.ps_setup.is_empty(), ps || format == Format::Eps),
             ("--pdf-version", given.pdf_version.is_some(), pdf),
+            ("--pdf-standard", !given.pdf_standard.is_empty(), pdf),
+            ("--no-tags", given.no_tags, pdf),
             ("--uncompressed", given.uncompressed, pdf),
         ];
         options.into_iter().filter(|&(_, given, used)| given && !used).map(|option| option.0)
@@ -362,6 +374,10 @@ impl DriverArgs {
             .unwrap_or(encoding.pdf_version);
         (encoding.svg_text, encoding.compress) = (given.svg_text, !given.uncompressed);
         (encoding.manual_feed, encoding.set_paper) = (given.manual_feed, !given.no_paper_request);
-        Ok(encoding)
+        (encoding.tags, encoding.standards) = (!given.no_tags, given.pdf_standard.clone());
+        match encoding.standards.iter().find(|&&it| it != Standard::A2u && given.no_tags) {
+            Some(it) => Err(usage(format!("{} needs tags; leave out --no-tags", it.title()))),
+            None => Ok(encoding),
+        }
     }
 }

@@ -15,7 +15,7 @@ pub struct SourceArgs {
     /// The source's encoding [default: by its mark or tag, else UTF-8, else Latin-1]
     #[arg(short = 'K', long, value_name = "NAME")]
     encoding: Option<String>,
-    /// Bring the contents of an ms document to the front
+    /// Bring the contents to the front
     #[arg(long)]
     toc_first: bool,
     /// Set a register for troff

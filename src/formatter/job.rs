@@ -111,10 +111,11 @@ impl Job {
         if !arguments.has('T') {
             arguments.add('T', "pdf");
         }
-        let options = options.for_one_run(&inputs);
+        let mut options = options.for_one_run(&inputs);
         let decoder = Decoder::new(&arguments);
         let texts = inputs.into_iter().map(|input| Text::read(input, &decoder, warnings));
         let texts = texts.collect::<Result<Vec<_>>>()?;
+        options.manuals = super::marks::manuals(&texts);
         // What one manual page changes must not reach the next.
         let sources = match guess && texts.len() > 1 && texts.iter().all(is_manual_page) {
             true => texts.into_iter().map(|text| vec![text]).collect(),

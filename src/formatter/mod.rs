@@ -6,14 +6,17 @@
 //! the facts of those before it, until one teaches nothing new.
 
 mod arguments;
+mod cells;
 mod characters;
 mod early;
 mod facts;
 mod fonts;
+mod formulas;
 mod galley;
 mod job;
 mod locate;
 mod lookup;
+mod marks;
 mod messages;
 mod names;
 mod overlay;
@@ -93,6 +96,10 @@ impl Formatter {
                 follower.filter(|_| pass.purpose == Purpose::Document && steering.is_none());
             *followed = follower.map(|follower| follower.announce(self)).transpose()?;
             let mut run = self.troff.run_into(&pass, followed.as_mut())?;
+            // An untagged document is better than none, and if it fails too, the messages are its own.
+            if !run.status.success() && self.troff.drop_marks() {
+                continue;
+            }
             if self.facts.learn(&run, &mut self.source, &mut self.troff)? {
                 reruns += 1;
                 if reruns <= MOST_RERUNS {

@@ -1,9 +1,9 @@
 //! groff's preprocessors: what each is for, and running those that were asked for.
 
-use super::Arguments;
 use super::programs::{self, Piped};
 use super::source::survey::Survey;
 use super::source::{Origin, escape};
+use super::{Arguments, cells, formulas};
 use crate::error::{Error, Result, Warnings};
 use crate::leftovers::Scratch;
 
@@ -106,19 +106,37 @@ pub fn warn_of_unseen(survey: &Survey<'_>, arguments: &Arguments, warnings: &War
 }
 
 /// Puts the source through the preprocessors that the arguments name. Their messages are added to
-/// `messages`, and it is an error if any of them fails.
+/// `messages`, and it is an error if any of them fails. If the source `is_marked`, so are the
+/// entries of its tables, and its equations.
 pub fn run(
     source: Vec<u8>,
     arguments: &Arguments,
+    is_marked: bool,
     scratch: &Scratch,
     messages: &mut Vec<u8>,
 ) -> Result<Vec<u8>> {
     let chosen: Vec<_> = PREPROCESSORS.iter().filter(|it| it.is_asked_for(arguments)).collect();
+    if !is_marked {
+        return pipe(source, &chosen, arguments, scratch, messages);
+    }
+    let (others, eqn) = chosen.split_at(chosen.partition_point(|it| it.name != "eqn"));
+    let source = cells::mark(pipe(source, others, arguments, scratch, messages)?);
+    let source = if eqn.is_empty() { source } else { formulas::mark(source) };
+    pipe(source, eqn, arguments, scratch, messages)
+}
+
+fn pipe(
+    source: Vec<u8>,
+    chosen: &[&Preprocessor],
+    arguments: &Arguments,
+    scratch: &Scratch,
+    messages: &mut Vec<u8>,
+) -> Result<Vec<u8>> {
     if chosen.is_empty() {
         return Ok(source);
     }
     let mut commands = Vec::new();
-    for preprocessor in &chosen {
+    for preprocessor in chosen {
         let mut command = programs::command(&programs::find(preprocessor.name)?);
         let taken = arguments.options().filter(|(letter, _)| preprocessor.takes.contains(*letter));
         command.args(taken.map(|(letter, value)| format!("-{letter}{}", value.unwrap_or(""))));

@@ -8,7 +8,7 @@ use super::scripts::Scripts;
 use super::source::survey::Survey;
 use super::source::{Decoder, Source, Text};
 use super::troff::{Troff, device_for};
-use super::{Arguments, Formatter, overlay, paper, preprocess, programs, tables};
+use super::{Arguments, Formatter, marks, overlay, paper, preprocess, programs, tables};
 use crate::error::{Error, Result, Warnings};
 use crate::geometry::Size;
 use crate::leftovers::Scratch;
@@ -73,6 +73,10 @@ impl Setup<'_> {
             References::new(survey.refers, ["pdfmark", "spdf"].into_iter().any(is_loaded));
         let device = device_for(arguments.values('T').next_back().unwrap_or("ps"));
         self.complete(&mut arguments, device, &survey);
+        let is_marked = marks::are_wanted(&survey, &arguments);
+        if is_marked {
+            marks::ask_for(&mut arguments);
+        }
 
         let scratch = Scratch::new()?;
         if let Some(fonts) = overlay::supply(&scratch, device)? {
@@ -83,7 +87,7 @@ impl Setup<'_> {
         let mut copies = source.copy(&scratch)?;
         let joined = source.joined(arguments.has('s'), &scratch)?;
         let mut said = Vec::new();
-        let input = preprocess::run(joined, &arguments, &scratch, &mut said);
+        let input = preprocess::run(joined, &arguments, is_marked, &scratch, &mut said);
         *messages += &source.names.restore(&crate::text::decode(&said));
         let input = tables::hook(for_device(input?, device));
         let texts = Vec::from_iter(
@@ -130,8 +134,10 @@ impl Setup<'_> {
         if self.options.safe {
             arguments.add('r', "tympan-safe=1");
         }
-        if arguments.values('r').any(|it| it == "tympan-toc-first=1") && !survey.calls("TC") {
-            self.warnings.warn(None, "--toc-first has no effect: the document does not call TC");
+        let has_contents = ["TC", "xp", "TOC"].iter().any(|name| survey.calls(name));
+        if arguments.values('r').any(|it| it == "tympan-toc-first=1") && !has_contents {
+            let cause = "--toc-first has no effect: the document does not call TC, xp or TOC";
+            self.warnings.warn(None, cause);
         }
     }
 }

@@ -108,6 +108,14 @@ impl Troff {
         self.arguments.values('m').any(|named| named == package)
     }
 
+    /// Leaves the marks out of later passes. Returns whether there were any.
+    pub fn drop_marks(&mut self) -> bool {
+        let had_marks = self.arguments.values('r').any(|it| it == super::marks::REGISTER);
+        self.arguments.remove('r', |it| it == super::marks::REGISTER);
+        self.arguments.remove('m', |it| had_marks && it == "tympan-marks");
+        had_marks
+    }
+
     pub fn has_option(&self, letter: char) -> bool {
         self.arguments.has(letter)
     }

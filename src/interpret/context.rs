@@ -258,7 +258,8 @@ impl Context<'_> {
 
     /// Whether the last mark is PostScript that was passed on, and may have set a font.
     pub fn ends_in_postscript(&self) -> bool {
-        matches!(self.page.items.last(), Some(Item::PostScript(..)))
+        let last = self.page.items.iter().rfind(|item| !matches!(item, Item::Tag(_)));
+        matches!(last, Some(Item::PostScript(..)))
     }
 
     /// Puts a link or a note on the page, unless marks are hidden.
@@ -279,7 +280,7 @@ impl Context<'_> {
 
     /// Moves the marks so far, if all of them are shapes.
     pub fn move_lone_shapes(&mut self, shift: Transform) {
-        if self.page.items.iter().all(|item| matches!(item, Item::Shape(_))) {
+        if self.page.items.iter().all(|item| matches!(item, Item::Shape(_) | Item::Tag(_))) {
             for item in &mut self.page.items {
                 if let Item::Shape(shape) = item {
                     shape.path = std::mem::take(&mut shape.path).transformed(shift);

@@ -18,6 +18,7 @@ mod pages;
 mod parts;
 mod pieces;
 mod rules;
+mod structure;
 mod tally;
 mod text;
 
@@ -28,6 +29,7 @@ pub(crate) use controls::strings::{encoded_file_name, file_name};
 pub use dialect::Dialect;
 pub(crate) use measure::GlyphMeasurer;
 pub use measure::list_fonts;
+pub(crate) use structure::manual_key;
 pub use tally::{FontUse, Tally};
 
 use crate::error::{Error, Place, Result, Warnings, quoted};
@@ -71,6 +73,7 @@ pub struct Interpreter<'a> {
     page: pages::OpenPage,
     book: pages::Book,
     navigation: navigation::Navigation,
+    structure: structure::Structure,
     controls: controls::Controls,
     tally: Tally,
 }
@@ -104,6 +107,7 @@ impl<'a> Interpreter<'a> {
             page: pages::OpenPage::default(),
             book: pages::Book::default(),
             navigation: navigation::Navigation::default(),
+            structure: structure::Structure::default(),
             controls: controls::Controls::default(),
             tally: Tally::default(),
         }
@@ -119,9 +123,7 @@ impl<'a> Interpreter<'a> {
             }
         }
         self.end_page()?;
-        let mut document = self.document()?;
-        let title = self.options.title.clone().filter(|_| document.info("Title").is_none());
-        document.info.extend(title.map(|title| ("Title".to_owned(), title)));
+        let document = self.document()?;
         self.tally.fonts = self.fonts.uses();
         self.tally.bookmarks = document.outline.len();
         self.backend.finish(document)?;
@@ -174,6 +176,7 @@ impl<'a> Interpreter<'a> {
         self.hidden = false;
         self.controls.start_run();
         self.navigation.start_run();
+        self.structure.start_run();
         self.book.start_run();
         self.fonts.start_run(&name);
         self.set_dialect(Dialect::of_device(&name));
@@ -195,6 +198,9 @@ impl<'a> Interpreter<'a> {
 
     /// `x X`.
     fn control(&mut self, text: &[u8]) -> Result<()> {
+        if self.take_mark(text) {
+            return self.check_weight();
+        }
         let text = controls::unfolded(text);
         let control = controls::Control::parse(&text);
         self.tally.count_control(&control.kind);
@@ -289,7 +295,10 @@ impl Sink for Interpreter<'_> {
                 return self.glyph(name);
             }
             Command::Font(position) => self.choose_font(position),
-            Command::EndLine { .. } => {
+            Command::EndLine { before, after } => {
+                if self.structure.is_marked() {
+                    self.end_marked_line(Some([before, after]));
+                }
                 self.end_line();
                 if self.options.watches_edges {
                     self.page.line_ends.push((self.page.items.len(), line));

@@ -67,6 +67,23 @@ impl Navigation {
         Target::Anchor(key)
     }
 
+    /// Defines an anchor whose name is the interpreter's own, and the same in every run.
+    pub fn define_key(&mut self, key: Box<str>, spot: Spot) {
+        self.anchors.insert(key, spot);
+    }
+
+    pub fn has_outline(&self) -> bool {
+        !self.outline.is_empty()
+    }
+
+    /// Gives a key a value, unless it has one.
+    pub fn suggest(&mut self, key: &str, value: String) {
+        if !value.is_empty() && self.info.iter().all(|entry| entry.0 != key || entry.1.is_empty()) {
+            self.info.retain(|entry| entry.0 != key);
+            self.info.push((key.to_owned(), value));
+        }
+    }
+
     /// The target for an anchor, which may be defined later. `place` is where it is used.
     pub fn named(&mut self, name: &str, place: Place) -> Target {
         let key = self.key(name);
@@ -76,7 +93,8 @@ impl Navigation {
         Target::Anchor(key)
     }
 
-    /// Adds to the outline an entry that one of troff's pages made.
+    /// Adds to the outline an entry that one of troff's pages made. As in gropdf, a negative level
+    /// on the first entry under another folds that one.
     pub fn bookmark(&mut self, page: usize, level: i32, bookmark: Bookmark) {
         self.outline.push((page, level, bookmark));
     }
@@ -142,12 +160,21 @@ impl Navigation {
         self.outline.sort_by_key(|entry| ranks.get(entry.0));
         let mut above: Vec<i32> = Vec::new();
         for (_, level, bookmark) in self.outline {
+            let (level, is_hidden) = (level.saturating_abs(), level < 0);
             above.retain(|&other| other < level);
             if !matches!(&bookmark.target, Target::Anchor(name) if document.anchor(name).is_none())
             {
+                if let Some(parent) =
+                    document.outline.last_mut().filter(|it| it.level < above.len())
+                {
+                    parent.folded |= is_hidden;
+                }
                 document.outline.push(Bookmark { level: above.len(), ..bookmark });
                 above.extend((above.len() < DEEPEST).then_some(level));
             }
+        }
+        if !document.outline.is_empty() && document.view.iter().all(|entry| entry.0 != "PageMode") {
+            document.view.push(("PageMode".to_owned(), Value::name("UseOutlines")));
         }
         document
     }

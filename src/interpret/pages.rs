@@ -41,6 +41,15 @@ pub fn weight(item: &Item) -> usize {
     weight
 }
 
+/// Whether a text has the form that RFC 3066 gives to the names of languages.
+fn is_language_tag(tag: &str) -> bool {
+    let is_part = |part: &str| {
+        (1..=8).contains(&part.len()) && part.bytes().all(|it| it.is_ascii_alphanumeric())
+    };
+    tag.split('-').all(is_part)
+        && tag.split('-').take(1).all(|first| !first.contains(char::is_numeric))
+}
+
 /// Whether there is a page in hand, and whether it is wanted.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum PageStatus {
@@ -261,6 +270,9 @@ impl Interpreter<'_> {
         if self.page.status == PageStatus::Absent {
             return Ok(());
         }
+        if self.structure.is_marked() {
+            self.end_marked_line(None);
+        }
         self.end_line();
         self.with_controls(Controls::finish_page)?;
         // Pages tend to be alike, so the next is given as much room as this one took.
@@ -268,6 +280,7 @@ impl Interpreter<'_> {
         let (items, annotations) = (take(&mut self.page.items), take(&mut self.page.annotations));
         self.send(items, annotations)?;
         self.controls.end_page();
+        self.structure.turn_page();
         self.page = OpenPage { items: room, ..OpenPage::default() };
         self.book.label.iter_mut().for_each(|label| label.number = label.number.saturating_add(1));
         Ok(())
@@ -310,6 +323,7 @@ impl Interpreter<'_> {
         if self.options.watches_edges {
             self.check_edges(&items, size);
         }
+        let printed = self.tag_page(&mut items, &mut annotations);
         items.splice(..0, self.controls.backgrounds(size));
         items.extend(rules::items(&self.page.rules));
         self.backend.page(Page {
@@ -317,7 +331,7 @@ impl Interpreter<'_> {
             items,
             annotations,
             number: self.page.number,
-            label: self.page.label.clone().or_else(|| self.book.current_label()),
+            label: self.page.label.clone().or_else(|| self.book.current_label()).or(printed),
             landscape: self.options.landscape,
             transition,
             boxes: self
@@ -361,6 +375,14 @@ impl Interpreter<'_> {
             );
             position += possible;
         }
-        Ok(Document { leaves, ..take(&mut self.navigation).finish(&self.book, &self.warnings) })
+        let mut navigation = take(&mut self.navigation);
+        navigation.suggest("Title", self.options.title.clone().unwrap_or_default());
+        let (structure, hyphenated) = take(&mut self.structure).finish(&mut navigation, &self.book);
+        let mut document = navigation.finish(&self.book, &self.warnings);
+        let own = document.view.iter().position(|entry| entry.0 == "Lang");
+        let own = own.and_then(|at| document.view.remove(at).1.as_str().map(str::to_owned));
+        let language = self.options.language.as_ref().map(|tag| tag.replace('_', "-"));
+        let language = language.or(own).or(hyphenated).filter(|tag| is_language_tag(tag));
+        Ok(Document { leaves, structure, language, ..document })
     }
 }

@@ -11,7 +11,7 @@ use super::pieces::SetPiece;
 use super::{Interpreter, pages::PageStatus};
 use crate::device::DeviceField;
 use crate::error::{Error, Result};
-use crate::page::{Glyph, GlyphId, Glyphs, Item, Letters, Text, Transform};
+use crate::page::{Ending, Glyph, GlyphId, Glyphs, Item, Letters, Text, Transform};
 use crate::reader::Size;
 use crate::text::char_len;
 
@@ -346,6 +346,9 @@ impl Interpreter<'_> {
         }
         let resolved = self.resolve(font, name)?;
         self.put(resolved, scale, self.advance_of(resolved, scale));
+        if name == b"hy" {
+            self.structure.after_hyphen = Some(self.text_state.glyph_count());
+        }
         Ok(())
     }
 
@@ -515,6 +518,7 @@ impl Interpreter<'_> {
                 all: self.text_state.shared.clone(),
                 range: run.first..self.text_state.glyphs.len(),
             },
+            ending: Ending::Open,
         };
 
         let end = self.text_state.glyphs.last().map_or(0.0, |last| text.end_of(last))

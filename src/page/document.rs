@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Point, Rect};
+use super::{Element, Point, Rect};
 
 /// Everything that is known only when the last page has gone to the back end.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +18,11 @@ pub struct Document {
     pub info: Vec<(String, String)>,
     /// How a viewer should open the document, as entries of PDF's catalogue.
     pub view: Entries,
+    /// What the marks mean. The first element is the root, and each comes after its parent. There
+    /// are none if the input does not say.
+    pub structure: Vec<Element>,
+    /// The language of the text, as a tag such as `en` or `zh-TW`.
+    pub language: Option<String>,
 }
 
 impl Document {
@@ -131,6 +136,10 @@ pub struct Annotation {
     pub target: Target,
     /// Its kind (`Subtype`) and looks, as entries of a PDF annotation.
     pub entries: Entries,
+    /// The [piece](super::Child::Piece) that it is, in a document with structure.
+    pub piece: Option<u32>,
+    /// The text of a link, where the entries have no `Contents`.
+    pub description: Option<Box<str>>,
 }
 
 impl Annotation {
@@ -142,6 +151,10 @@ impl Annotation {
                 Target::Anchor(text) | Target::Uri(text) => text.len(),
                 Target::Action(entries) => bytes_in(entries),
             }
+    }
+
+    pub(crate) fn new(corners: [Point; 4], target: Target, entries: Entries) -> Self {
+        Self { corners, target, entries, piece: None, description: None }
     }
 
     /// The upright rectangle round its area.

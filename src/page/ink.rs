@@ -32,7 +32,7 @@ impl Ink {
                     None => Some(all),
                 }
             }
-            Item::PostScript(..) => None,
+            Item::PostScript(..) | Item::Tag(_) => None,
         };
         items.iter().filter_map(bounds).reduce(Rect::union)
     }

@@ -13,6 +13,7 @@ mod paint;
 pub(crate) mod png;
 mod profile;
 mod select;
+mod structure;
 
 use std::ops::{Deref, Range};
 use std::sync::{Arc, OnceLock};
@@ -29,6 +30,7 @@ pub use foreign::{Foreign, ForeignFormat};
 pub use paint::{Cap, Colour, Fill, Join, Stroke};
 pub(crate) use profile::ToSrgb;
 pub use select::{PageList, Selection};
+pub use structure::{Child, Element, Ending, Role};
 
 pub use crate::font::{Face, Glyph, GlyphId, Letters};
 pub(crate) use crate::geometry::LETTER;
@@ -102,6 +104,10 @@ pub enum Item {
     /// The document's own PostScript, to be run in page coordinates with the current point
     /// here. Only a back end that [accepts](Accepts) it is sent any.
     PostScript(Box<str>, Point),
+    /// No mark: those after it, up to the next tag, are the [piece](Child::Piece) with this number.
+    /// With none they are no part of the text, as running heads and rules are not, and neither is
+    /// what comes before the first tag. Only the pages of a document with structure have tags.
+    Tag(Option<u32>),
 }
 
 /// A run of glyphs in one face, size and colour.
@@ -119,6 +125,8 @@ pub struct Text {
     /// The glyphs in the order in which they were set, or from left to right in a line that has
     /// right-to-left text. There is at least one.
     pub glyphs: Glyphs,
+    /// What follows the last of them.
+    pub ending: Ending,
 }
 
 impl Text {

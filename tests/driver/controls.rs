@@ -84,7 +84,8 @@ fn outlines_nest_by_level_or_by_count() {
         outline(&by_level),
         [("a", 0, 0), ("b", 1, 0), ("c", 2, 0), ("d", 1, 0), ("e", 0, 0)]
     );
-    assert!(by_level.document.outline[1].folded);
+    // A negative level hides its own list, so it is the entry above that is folded.
+    assert!(by_level.document.outline[0].folded && !by_level.document.outline[1].folded);
     let by_count = [("a", 2), ("b", -1), ("c", 0), ("d", 0), ("e", 0)]
         .map(|(name, count)| mark(&format!("/Title ({name}) /Count {count} /OUT")));
     assert_eq!(outline(&run(&groff(&by_count.concat()))), outline(&by_level));

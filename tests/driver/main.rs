@@ -24,6 +24,7 @@ mod reading;
 mod scripts;
 mod sources;
 mod steering;
+mod structure;
 mod support;
 mod trust;
 mod viewing;

@@ -3,7 +3,7 @@
 use pdf_writer::{Array, Dict, Name, Null, Obj, Ref, Str};
 
 use super::file::File;
-use super::{PAGE_TREE, Written, upright};
+use super::{PAGE_TREE, Written, standard, upright};
 use crate::backend::Encoding;
 use crate::backend::syntax::{PRODUCER, text_string};
 use crate::error::Result;
@@ -47,10 +47,30 @@ fn target(out: &mut Dict<'_>, target: &Target) {
     }
 }
 
-pub fn annotation(file: &mut File, annotation: &Annotation, height: f32) -> Result<Ref> {
-    let object = file.reserve();
-    file.write(|chunk| {
-        let mut out = chunk.indirect(object).dict();
+/// What a screen reader says for an annotation that has no `Contents` of its own.
+fn description(annotation: &Annotation) -> &str {
+    match (&annotation.description, &annotation.target) {
+        (Some(text), _) | (None, Target::Uri(text)) => text,
+        _ => standard::kind(annotation),
+    }
+}
+
+/// `key` is the annotation's in the parent tree, if the page is tagged.
+pub fn annotation(
+    file: &mut File,
+    object: Ref,
+    annotation: &Annotation,
+    height: f32,
+    key: Option<i32>,
+    encoding: &Encoding,
+) -> Result<()> {
+    /// The flags that PDF/A wants on a link and on a note: to be printed, and not zoomed or turned.
+    const FLAGS: [i32; 2] = [4, 28];
+    let is_archival = encoding.archival().is_some();
+    let is_note = standard::kind(annotation) == "Text";
+    let icon = (is_archival && is_note).then(|| standard::note_icon(file)).transpose()?;
+    let make = |out: Obj<'_>| {
+        let mut out = out.dict();
         out.pair(Name(b"Type"), Name(b"Annot"))
             .pair(Name(b"Rect"), upright(annotation.bounds(), height));
         let [a, b, ..] = annotation.corners;
@@ -59,10 +79,51 @@ pub fn annotation(file: &mut File, annotation: &Annotation, height: f32) -> Resu
                 .array()
                 .items(annotation.corners.iter().rev().flat_map(|p| [p.x, height - p.y]));
         }
-        entries(&mut out, &annotation.entries);
+        let mut own = annotation.entries.clone();
+        own.retain(|(key, value)| match &**key {
+            "F" => !is_archival,
+            "Contents" => value.as_str().is_some_and(|text| !text.is_empty()),
+            _ => true,
+        });
+        entries(&mut out, &own);
         target(&mut out, &annotation.target);
-    })?;
-    Ok(object)
+        if let Some(key) = key {
+            out.pair(Name(b"StructParent"), key);
+            if own.iter().all(|entry| entry.0 != "Contents") {
+                out.pair(Name(b"Contents"), Str(&text_string(description(annotation))));
+            }
+        }
+        if is_archival {
+            out.pair(Name(b"F"), FLAGS[usize::from(is_note)]);
+        }
+        if let Some(icon) = icon {
+            out.insert(Name(b"AP")).dict().pair(Name(b"N"), icon);
+        }
+    };
+    match key {
+        Some(_) => file.pack(object, make),
+        None => file.write(|chunk| make(chunk.indirect(object))),
+    }
+}
+
+/// The objects that tags and standards add to the catalogue.
+#[derive(Default)]
+pub struct Extras {
+    pub tags: Option<Ref>,
+    pub metadata: Option<Ref>,
+    pub profile: Option<Ref>,
+}
+
+/// Has a viewer show the document's title in the place of the file's name.
+pub fn show_title(view: &mut Entries) {
+    let own = view.iter().position(|entry| entry.0 == "ViewerPreferences");
+    let mut preferences = match own.map(|at| view.remove(at).1) {
+        Some(Value::Dictionary(own)) => own,
+        _ => Entries::new(),
+    };
+    preferences.retain(|entry| entry.0 != "DisplayDocTitle");
+    preferences.push(("DisplayDocTitle".to_owned(), Value::Bool(true)));
+    view.push(("ViewerPreferences".to_owned(), Value::Dictionary(preferences)));
 }
 
 /// Writes the page tree and the catalogue, and returns the catalogue.
@@ -71,6 +132,7 @@ pub fn write(
     document: &Document,
     pages: &[Written],
     layers: &[(Ref, bool)],
+    extras: &Extras,
 ) -> Result<Ref> {
     let ordered = || document.leaves.iter().map(|leaf| &pages[leaf.page]);
     file.write(|chunk| {
@@ -86,6 +148,17 @@ pub fn write(
         out.pair(Name(b"Type"), Name(b"Catalog")).pair(Name(b"Pages"), PAGE_TREE);
         entries(&mut out, &document.view);
         Form::list_layers(&mut out, layers);
+        if let Some(language) = &document.language {
+            out.pair(Name(b"Lang"), Str(language.as_bytes()));
+        }
+        if let Some(tags) = extras.tags {
+            out.pair(Name(b"StructTreeRoot"), tags);
+            out.insert(Name(b"MarkInfo")).dict().pair(Name(b"Marked"), true);
+        }
+        if let Some(metadata) = extras.metadata {
+            out.pair(Name(b"Metadata"), metadata);
+        }
+        extras.profile.into_iter().for_each(|profile| standard::output_intent(&mut out, profile));
         if let Some(outline) = outline {
             out.pair(Name(b"Outlines"), outline);
         }

@@ -8,7 +8,8 @@ use crate::error::Result;
 use crate::font::subset::Subset;
 use crate::font::{Class, cff};
 
-pub fn write(file: &mut File, subset: &Subset, number: usize) -> Result<Ref> {
+/// If it `is_strict`, no code is said to be a character that means nothing outside its font.
+pub fn write(file: &mut File, subset: &Subset, number: usize, is_strict: bool) -> Result<Ref> {
     let font = subset.embed(number);
     let program = file.stream(&cff::write(&font), |stream| {
         stream.pair(Name(b"Subtype"), Name(b"Type1C"));
@@ -19,7 +20,9 @@ pub fn write(file: &mut File, subset: &Subset, number: usize) -> Result<Ref> {
         // A glyph that says nothing must not be taken for the letter that has its code.
         let text =
             Some(glyph.letters.as_str()).filter(|text| !text.is_empty()).unwrap_or("\u{FFFD}");
-        texts.pair_with_multiple(glyph.code, text.chars());
+        let is_private = |c| matches!(c, '\u{E000}'..='\u{F8FF}' | '\u{FEFF}' | '\u{F0000}'..);
+        let public = |c| if is_strict && is_private(c) { '\u{FFFD}' } else { c };
+        texts.pair_with_multiple(glyph.code, text.chars().map(public));
     }
     let texts = file.stream(&texts.finish(), |_| {})?;
 

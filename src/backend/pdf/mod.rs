@@ -5,6 +5,8 @@ mod content;
 mod file;
 mod font;
 mod image;
+mod standard;
+mod tags;
 
 use pdf_writer::{Name, Rect, Ref};
 
@@ -29,6 +31,9 @@ pub struct Pdf {
     pool: Pool<Deflater>,
     /// The content streams that wait to be compressed together.
     batch: Streams,
+    tags: tags::Tags,
+    /// The profile that says what inks look like, once PDF/A has needed it.
+    inks: Option<Ref>,
 }
 
 type Streams = Vec<(Ref, Vec<u8>)>;
@@ -62,6 +67,8 @@ impl Pdf {
             pages: Vec::new(),
             pool: Pool::new(Deflater::new(encoding.compress), threads),
             batch: Vec::new(),
+            tags: tags::Tags::default(),
+            inks: None,
         }
     }
 
@@ -91,21 +98,28 @@ fn upright(rect: page::Rect, height: f32) -> Rect {
 
 impl Backend for Pdf {
     fn accepts(&self) -> Accepts {
-        Accepts { pdf: true, ..Accepts::PACKED }
+        Accepts { pdf: self.encoding.standards.is_empty(), ..Accepts::PACKED }
     }
 
     fn page(&mut self, page: Page) -> Result<()> {
-        let content = Content::of(&page, &mut self.subsets);
+        standard::check_page(&page, &self.encoding)?;
+        let content = Content::of(&page, &mut self.subsets, self.encoding.tags);
+        let key = content.pieces.as_ref().map(|pieces| self.tags.content(self.pages.len(), pieces));
+        if self.encoding.archival().is_some() && self.inks.is_none() && content.uses_inks {
+            self.inks = Some(standard::profile(&mut self.file, 4)?);
+        }
         let mut pictures = Vec::new();
         for (id, item) in &content.pictures {
             pictures.push(self.pictures.object(&mut self.file, *id, item)?);
         }
         let height = page.size.height;
-        let annotations = page
-            .annotations
-            .iter()
-            .map(|it| catalogue::annotation(&mut self.file, it, height))
-            .collect::<Result<Vec<_>>>()?;
+        let mut annotations = Vec::new();
+        for annotation in &page.annotations {
+            let (object, piece) = (self.file.reserve(), annotation.piece.filter(|_| key.is_some()));
+            let key = piece.map(|piece| self.tags.annotation(self.pages.len(), piece, object));
+            catalogue::annotation(&mut self.file, object, annotation, height, key, &self.encoding)?;
+            annotations.push(object);
+        }
         let (object, stream) = (self.file.reserve(), self.file.reserve());
         self.file.write(|chunk| {
             let mut dictionary = chunk.page(object);
@@ -116,6 +130,9 @@ impl Backend for Pdf {
             for &(name, rect) in &page.boxes {
                 dictionary.pair(Name(name.as_bytes()), upright(rect, height));
             }
+            if let Some(key) = key {
+                dictionary.struct_parents(key).pair(Name(b"Tabs"), Name(b"S"));
+            }
             if !annotations.is_empty() {
                 dictionary.annotations(annotations);
             }
@@ -124,6 +141,10 @@ impl Backend for Pdf {
             }
             let mut resources = dictionary.resources();
             resources.pair(Name(b"Font"), FONTS);
+            if let Some(inks) = self.inks {
+                let mut spaces = resources.color_spaces();
+                spaces.insert(Name(b"DefaultCMYK")).array().item(Name(b"ICCBased")).item(inks);
+            }
             if !pictures.is_empty() {
                 let mut named = resources.x_objects();
                 pictures.iter().enumerate().for_each(|(n, &picture)| {
@@ -147,14 +168,20 @@ impl Backend for Pdf {
         if waiting >= BATCH { self.compress_batch() } else { Ok(()) }
     }
 
-    fn finish(&mut self, document: Document) -> Result<()> {
+    fn finish(&mut self, mut document: Document) -> Result<()> {
+        standard::check_document(&document, &self.encoding)?;
         self.compress_batch()?;
         while let Some(streams) = self.pool.next()? {
             self.write_streams(streams)?;
         }
         let mut fonts = Vec::new();
         for (number, subset) in self.subsets.fonts.iter().enumerate() {
-            fonts.push(font::write(&mut self.file, subset, number)?);
+            fonts.push(font::write(
+                &mut self.file,
+                subset,
+                number,
+                !self.encoding.standards.is_empty(),
+            )?);
         }
         self.file.write(|chunk| {
             let mut named = chunk.indirect(FONTS).dict();
@@ -162,7 +189,23 @@ impl Backend for Pdf {
                 named.pair(Name(format!("F{n}").as_bytes()), font);
             });
         })?;
-        let root = catalogue::write(&mut self.file, &document, &self.pages, &self.pictures.layers)?;
+        let mut extras = catalogue::Extras::default();
+        if self.encoding.tags && !document.structure.is_empty() {
+            extras.tags =
+                Some(self.tags.write(&mut self.file, &document.structure, &self.pages)?);
+        }
+        if !self.encoding.standards.is_empty() {
+            document.info.retain(|entry| standard::KEYS.contains(&&*entry.0));
+            extras.metadata = Some(standard::metadata(&mut self.file, &document, &self.encoding)?);
+        }
+        if self.encoding.archival().is_some() {
+            extras.profile = Some(standard::profile(&mut self.file, 3)?);
+        }
+        if self.encoding.is_accessible() {
+            catalogue::show_title(&mut document.view);
+        }
+        let layers = &self.pictures.layers;
+        let root = catalogue::write(&mut self.file, &document, &self.pages, layers, &extras)?;
         let info = catalogue::info(&mut self.file, &document, &self.encoding)?;
         self.file.close(root, info)
     }

@@ -102,7 +102,7 @@ impl Body {
     }
 
     fn items(&mut self, items: &[Item], subsets: &mut Subsets) {
-        for item in items {
+        for item in items.iter().filter(|item| !matches!(item, Item::Tag(_))) {
             if let Item::Text(text) = item {
                 self.colour(text.colour);
                 self.lines.set(&mut self.out, subsets, text);
@@ -121,7 +121,7 @@ impl Body {
                     (self.lines.font, self.state.line.width) = (None, -1.0);
                     self.state.colour = self.state.colour.filter(|_| !code.contains("restore"));
                 }
-                Item::Text(_) => {}
+                Item::Text(_) | Item::Tag(_) => {}
             }
         }
         self.end_text();

@@ -92,6 +92,7 @@ fn is_black(items: &[Item]) -> bool {
             it.fill.iter().all(|fill| solid(fill.colour, fill.opacity))
                 && it.stroke.iter().all(|pen| solid(pen.colour, pen.opacity))
         }
+        Item::Tag(_) => true,
         Item::Group(group) => group.clip.is_none() && is_black(&group.items),
         _ => false,
     })

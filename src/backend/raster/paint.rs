@@ -83,7 +83,7 @@ impl<'a> Painter<'a> {
                 Item::Shape(shape) => self.shape(shape, map, clip),
                 Item::Bitmap(bitmap, place) => drop(self.bitmap(bitmap, place.then(map), clip)),
                 Item::Group(group) => drop(self.group(group, group.transform.then(map), clip)),
-                Item::Foreign(..) | Item::PostScript(..) => {}
+                Item::Foreign(..) | Item::PostScript(..) | Item::Tag(_) => {}
             }
         }
     }

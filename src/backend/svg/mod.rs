@@ -182,7 +182,7 @@ fn fingerprint(items: &[Item], hasher: &mut impl Hasher) {
                 format!("{:?}", (group.transform, &group.clip)).hash(hasher);
                 fingerprint(&group.items, hasher);
             }
-            Item::Foreign(..) | Item::PostScript(..) => {}
+            Item::Foreign(..) | Item::PostScript(..) | Item::Tag(_) => {}
         }
     }
 }
@@ -270,6 +270,7 @@ impl Drawing<'_> {
     }
 
     fn items(&mut self, items: &[Item]) {
+        let items = Vec::from_iter(items.iter().filter(|it| !matches!(it, Item::Tag(_))).cloned());
         for line in items.chunk_by(text::share_a_line) {
             match &line[0] {
                 Item::Text(_) => self.line(line),
@@ -292,7 +293,7 @@ impl Drawing<'_> {
                     self.items(&group.items);
                     self.out.put("</g>\n");
                 }
-                Item::Foreign(..) | Item::PostScript(..) => {}
+                Item::Foreign(..) | Item::PostScript(..) | Item::Tag(_) => {}
             }
         }
     }

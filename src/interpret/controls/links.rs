@@ -105,7 +105,7 @@ pub fn annotate(context: &mut Context<'_>, area: Rect, target: Target, mut entri
         target == Target::None && entries.contains(&("Subtype".to_owned(), Value::name("Link")));
     if !leads_nowhere {
         let corners = area.corners().map(|corner| context.pen().state.transform.apply(corner));
-        context.annotate(Annotation { corners, target, entries });
+        context.annotate(Annotation::new(corners, target, entries));
     }
 }
 
@@ -121,6 +121,11 @@ pub fn address(context: &Context<'_>, uri: &str) -> Target {
     if let Some(scheme) = script_scheme(uri) {
         return refuse_action(context, &scheme);
     }
+    self::uri(uri)
+}
+
+/// The target for an address that is no script.
+pub fn uri(uri: &str) -> Target {
     let escape = |byte: u8| match byte {
         b'!'..=b'~' if !b"\"<>\\`".contains(&byte) => char::from(byte).to_string(),
         _ => format!("%{byte:02X}"),

@@ -12,7 +12,7 @@ mod gropdf;
 mod grops;
 mod heirloom;
 mod library;
-mod links;
+pub mod links;
 mod neatpost;
 mod own;
 mod pdfmark;

@@ -20,7 +20,7 @@ pub fn control(
                 return Err(needs("the name of an earlier page"));
             }
         }
-        // Only page makeup reads these.
+        // The interpreter has taken those that can be read.
         "mark" => {}
         "word" => {
             let (kind, rest) = first_word(rest);

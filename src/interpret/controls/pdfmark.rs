@@ -143,12 +143,7 @@ pub fn obey(
                 Target::None => context.target_at(context.spot(Point::default())),
                 target => target,
             };
-            context.bookmark(
-                text(&entries, "Title").unwrap_or_default(),
-                level.saturating_abs(),
-                level < 0 || count < 0,
-                target,
-            );
+            context.bookmark(text(&entries, "Title").unwrap_or_default(), level, count < 0, target);
         }
         "ANN" | "LNK" => {
             let area = rect(&entries, "Rect")

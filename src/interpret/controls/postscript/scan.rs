@@ -123,9 +123,10 @@ pub fn scan(code: &str) -> Result<Vec<Object>, String> {
             '/' => {
                 let names_anchor =
                     loose && matches!(objects.last(), Some(Object::Name(key)) if &**key == "Dest");
-                let end = rest[1..]
-                    .find(|c: char| if names_anchor { c.is_whitespace() } else { is_delimiter(c) })
-                    .map_or(rest.len(), |at| at + 1);
+                let end = match names_anchor {
+                    true => anchor_end(rest),
+                    false => rest[1..].find(is_delimiter).map_or(rest.len(), |at| at + 1),
+                };
                 let end = ["/View[", "/Title(", "/Border["]
                     .iter()
                     .filter_map(|key| rest[1..end].find(key))
@@ -146,6 +147,17 @@ pub fn scan(code: &str) -> Result<Vec<Object>, String> {
         rest = rest[length..].trim_start();
     }
     if outer.is_empty() { Ok(objects) } else { Err("{".to_owned()) }
+}
+
+/// Where the name of an anchor ends. Macros write it as the document gave it, blanks and all, so
+/// it runs up to what can follow it in a pdfmark.
+fn anchor_end(text: &str) -> usize {
+    let is_next = |rest: &str| {
+        let is_key = rest.strip_prefix('/').is_some_and(|it| it.starts_with(char::is_uppercase));
+        is_key || rest.is_empty() || rest.starts_with(">>") || rest.starts_with("pdfmark")
+    };
+    let mut blanks = text.match_indices(char::is_whitespace).map(|(at, _)| at);
+    blanks.find(|&at| is_next(text[at..].trim_start())).unwrap_or(text.len())
 }
 
 /// Where the string that opens `text` closes.

@@ -233,7 +233,8 @@ impl Machine<'_, '_> {
                 placed[..count].iter().map(|it| Glyph { x: origin(it).x, ..it.glyph }).collect();
             let glyphs = Glyphs { all: Arc::new(OnceLock::from(all)), range: 0..count };
             let (face, colour) = (first.face.clone(), self.state.colour);
-            self.paint(Item::Text(Text { face, size, transform, colour, glyphs }))?;
+            let ending = crate::page::Ending::Open;
+            self.paint(Item::Text(Text { face, size, transform, colour, glyphs, ending }))?;
             placed = &placed[count..];
         }
         Ok(())
