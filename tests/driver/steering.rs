@@ -603,7 +603,9 @@ fn a_return_to_one_column_still_starts_a_page() {
         let lines = |count| "line\n".repeat(count);
         let source = format!(".LP\n.2C\n.nf\n{}.sp\n{}.1C\nWide\n", lines(107), lines(length + 3));
         let is_at_margin = |arguments| {
-            let run = run(&stream(&source, arguments));
+            // With 1.24's ms, one length keeps its page only by a bad break, which is reported.
+            let run = try_run(stream(&source, arguments), &options()).unwrap();
+            assert!(run.warnings.iter().all(|warning| warning.ends_with("no way round that")));
             glyphs(&run.pages[run.pages.len() - 1])
                 .iter()
                 .any(|(letter, place)| letter == "W" && place.x == 72.0)
