@@ -59,6 +59,8 @@ impl<S: Spelling> Lines<S> {
     /// Ends a line of text, with a space if words are to be kept apart.
     pub fn end_line(&mut self, out: &mut Vec<u8>, has_space: bool) {
         if has_space && self.string.is_some() {
+            // The space lies under the last glyph, so that readers find the line's true end.
+            out.put(S::KERN[0]).whole(SPACE_WIDTH.into()).put(S::KERN[1]);
             out.push(SPACE);
         }
         self.lift(out);

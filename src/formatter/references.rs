@@ -7,13 +7,17 @@
 use super::messages::Said;
 use super::pass::{Pass, Purpose};
 
-/// How often the labels are asked for. They change the text, which can change them again.
+/// The first pass asks for the numbers of figures, and the second for everything. There must be no
+/// third: mom would measure its flexible spaces on pages where they had been stretched already.
+const ASKING: [&str; 2] = ["-dLABEL.REFS=1", "-dPDF.EXPORT=1"];
+
+/// How often pdfmark.tmac's destinations may change. They change the text, which can move them.
 const MOST_ROUNDS: usize = 4;
 
 #[derive(Default)]
 pub struct References {
-    /// Whether the next pass is to ask for the labels.
-    is_asking: bool,
+    /// How many passes are still to ask for the labels.
+    askings: usize,
     has_pdfmark: bool,
     labels: String,
     destinations: String,
@@ -25,13 +29,18 @@ pub struct References {
 
 impl References {
     pub fn new(may_refer_forward: bool, has_pdfmark: bool) -> Self {
-        Self { is_asking: may_refer_forward, has_pdfmark, ..Self::default() }
+        Self {
+            askings: if may_refer_forward { ASKING.len() } else { 0 },
+            has_pdfmark,
+            ..Self::default()
+        }
     }
 
     /// The pass that must come before the document can be set, if any must.
     pub fn pass(&self) -> Option<Pass> {
-        let arguments = ["-dPDF.EXPORT=1", "-dLABEL.REFS=1"].map(str::to_owned);
-        let mut pass = self.is_asking.then(|| Pass::new(Purpose::References, arguments.into()))?;
+        let arguments = ASKING.get(..ASKING.len() + 1 - self.askings)?;
+        let arguments = arguments.iter().map(|&argument| argument.to_owned());
+        let mut pass = Pass::new(Purpose::References, arguments.collect());
         // An unfinished message would hide the definition that follows it.
         pass.macros = ".do ds tmc\n".to_owned();
         Some(pass)
@@ -40,10 +49,9 @@ impl References {
     /// Takes in what a pass said, and says whether another is needed.
     pub fn learn(&mut self, said: &Said) -> bool {
         let lines = |kind, lead| said.facts(kind).map(move |fact| format!("{lead}{fact}\n"));
-        if self.is_asking {
-            let labels: String = lines("label", "").collect();
-            self.is_asking = self.goes_on(labels != self.labels);
-            self.labels = labels;
+        if self.askings > 0 {
+            self.askings -= 1;
+            self.labels = lines("label", "").collect();
             return true;
         }
         let corner = |fact: &str| {

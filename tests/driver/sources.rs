@@ -219,6 +219,28 @@ fn mom_gets_its_forward_references_and_any_picture() {
 }
 
 #[test]
+fn moms_flexible_space_takes_a_page_to_its_foot() {
+    if ready() {
+        let folder = Folder::new();
+        let lines = |count| "line\n.br\n".repeat(count);
+        let source = format!(
+            ".PRINTSTYLE TYPESET\n.NO_SHIM\n.START\n.PP\n{}.SP 3p\n.FLEX\n{}",
+            lines(5),
+            lines(60)
+        );
+        let places = |command: &str| {
+            let stream = folder.write("a", &source).shell(command).text();
+            Vec::from_iter(stream.lines().filter(|line| line.starts_with('V')).map(str::to_owned))
+        };
+        // These are the passes that pdfmom makes.
+        let export = "groff -Tpdf -mom -z -dPDF.EXPORT=1 a 2>&1 | grep '^\\. *ds' > labels";
+        let by_hand = places(&format!("{export}; groff -Tpdf -mom -Z -E labels a"));
+        assert_ne!(by_hand, places("groff -Tpdf -mom -Z -E a"));
+        assert_eq!(places("tympan groff -mom -Z -E a"), by_hand);
+    }
+}
+
+#[test]
 fn pdfroff_resolves_references_and_puts_the_contents_first() {
     if ready() {
         let folder = Folder::new();
