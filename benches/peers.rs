@@ -71,9 +71,11 @@ fn race(lines: [&str; 2], runs: usize) -> Option<[Measure; 2]> {
 }
 
 fn row(job: &str, ours: &str, peer: &str, runs: usize, target: f64) {
-    let name = peer
-        .strip_prefix("tympan")
-        .map_or(peer.split(' ').next().unwrap_or(peer), |_| "a tenth of it");
+    let name = match Vec::from_iter(peer.split(' '))[..] {
+        ["tympan", option, "book.1"] => option,
+        ["tympan", ..] => "a tenth of it",
+        _ => peer.split(' ').next().unwrap_or(peer),
+    };
     let Some([us, them]) = race([ours, peer], runs) else {
         return println!("| {job} | {name} | missing or failed |");
     };
