@@ -73,12 +73,18 @@ pub fn write(font: &Embedded) -> Vec<u8> {
     [head(head(0).len()), parts.concat()].concat()
 }
 
+/// Each operand has five bytes, but a negative one three: FreeType takes the longer for a large
+/// positive number.
 fn entry(operands: &[i32], operator: &[u8]) -> Vec<u8> {
-    operands
-        .iter()
-        .flat_map(|n| [29].into_iter().chain(n.to_be_bytes()))
-        .chain(operator.iter().copied())
-        .collect()
+    let mut bytes = Vec::new();
+    for &operand in operands {
+        match i16::try_from(operand) {
+            Ok(short @ ..0) => bytes.extend([28].into_iter().chain(short.to_be_bytes())),
+            _ => bytes.extend([29].into_iter().chain(operand.to_be_bytes())),
+        }
+    }
+    bytes.extend(operator);
+    bytes
 }
 
 /// A positive real operand: its digits, two to a byte.

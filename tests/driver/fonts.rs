@@ -217,3 +217,15 @@ fn a_file_that_is_no_font_is_refused() {
         .fails(1, "x.ttf: error: this is not a Type 1, CFF, OpenType or TrueType font");
     assert_eq!(folder.names(), ["x.ttf"]);
 }
+
+#[test]
+fn a_viewer_gives_glyphs_boxes_of_about_their_size() {
+    if have("mutool") {
+        let folder = Folder::new();
+        folder.write("a.pdf", encode(&groff("tjig"), tympan::Format::Pdf));
+        let text = String::from_utf8(folder.shell("mutool draw -q -F stext a.pdf").out).unwrap();
+        let bounds = text.split("<line bbox=\"").nth(1).unwrap().split('"').next().unwrap();
+        let sides = Vec::from_iter(bounds.split(' ').map(|side| side.parse::<f32>().unwrap()));
+        near(&[sides[1], sides[3]], &[72.0 - 7.5, 72.0 + 2.5], 1.5);
+    }
+}
