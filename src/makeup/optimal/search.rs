@@ -344,6 +344,10 @@ impl Search<'_, '_> {
         self.found.retain(|_, (path, _)| path.cost.faults <= fewest + BEAM);
         while let Some(Reverse(state)) = self.order.pop() {
             let Some((mut path, node)) = self.found.remove(&state) else { continue };
+            // Otherwise every break would be followed through all the figures of the book.
+            if path.cost.faults > fewest + BEAM && !here.last && !here.flush {
+                continue;
+            }
             if let Some(node) = node {
                 path.node = self.nodes.len() as u32;
                 self.nodes.push(node);
