@@ -12,6 +12,7 @@ mod parse;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{env, fs};
 
 /// The entries of a folder with their names, in order.
@@ -33,21 +34,51 @@ fn texts(list: &str, folder: &Path) -> Result<String, Box<dyn Error>> {
     Ok(format!("pub(crate) static {list}: &[(&str, &str)] = &[\n{items}];\n"))
 }
 
+/// What makes the program smaller, where the linker and the system's loader know of it: functions
+/// that are alike are kept once, and relocations are packed.
+const LINKER_OPTIONS: [&str; 2] = ["-Wl,--icf=all", "-Wl,-z,pack-relative-relocs"];
+
+/// Whether an empty program links with an option and no complaint, and then runs on this machine.
+fn links_with(option: &str, out: &Path) -> Option<bool> {
+    let (source, program) = (out.join("probe.rs"), out.join("probe"));
+    fs::write(&source, "#![deny(linker_messages)] fn main() {}").ok()?;
+    let mut rustc = Command::new(env::var_os("RUSTC")?);
+    rustc.arg(source).arg("-o").arg(&program).args(["--target", &env::var("TARGET").ok()?]);
+    rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
+    rustc.args(env::var("CARGO_ENCODED_RUSTFLAGS").ok()?.split_terminator('\x1F'));
+    let succeeds = |command: &mut Command| command.output().is_ok_and(|it| it.status.success());
+    Some(
+        succeeds(rustc.arg(format!("-Clink-arg={option}"))) && succeeds(&mut Command::new(program)),
+    )
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=devices\ncargo::rerun-if-changed=man");
     let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("devices");
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    let mut code = String::from("static DEVICES: &[(&str, &[u8])] = &[\n");
+    for option in LINKER_OPTIONS {
+        if env::var("PROFILE")? == "release" && links_with(option, &out) == Some(true) {
+            println!("cargo::rustc-link-arg-bins={option}");
+        }
+    }
+    let (mut code, mut devices) = (String::new(), String::new());
     for (folder, path) in entries(&root)? {
         let Some(name) = folder.strip_prefix("dev") else { continue };
         let sources = compile::sources(&path, |file| fs::read_to_string(file))?;
-        let table = compile::table(&sources).map_err(|(file, fault)| {
-            format!("devices/{folder}/{file}:{}: {}", fault.line, fault.cause)
-        })?;
-        let file = out.join(&folder);
-        fs::write(&file, table)?;
-        code += &format!("({name:?}, include_bytes!({file:?})),\n");
+        let list = folder.to_uppercase();
+        code += &format!("static {list}: [Packed; {}] = [\n", sources.len());
+        for (member, text) in &sources {
+            let bytes = compile::member(member, text).map_err(|fault| {
+                format!("devices/{folder}/{member}:{}: {}", fault.line, fault.cause)
+            })?;
+            let file = out.join(format!("{folder}-{member}"));
+            fs::write(&file, miniz_oxide::deflate::compress_to_vec(&bytes, 6))?;
+            code += &format!("Packed::new({member:?}, include_bytes!({file:?})),\n");
+        }
+        code += "];\n";
+        devices += &format!("({name:?}, &{list}),\n");
     }
-    fs::write(out.join("built_in.rs"), code + "];\n" + &texts("MACROS", &root.join("tmac"))?)?;
+    code += &format!("static DEVICES: &[(&str, &[Packed])] = &[\n{devices}];\n");
+    fs::write(out.join("built_in.rs"), code + &texts("MACROS", &root.join("tmac"))?)?;
     Ok(fs::write(out.join("manual.rs"), texts("MANUAL", &root.with_file_name("man"))?)?)
 }

@@ -198,17 +198,21 @@ pub fn sources<E: From<std::io::Error>>(
     Ok(sources)
 }
 
+/// Compiles one file of a device.
+pub fn member(name: &str, text: &str) -> Result<Vec<u8>, Fault> {
+    match name {
+        DESC => parse::device(text).map(|parsed| device(&parsed)),
+        _ => parse::font(text, true).map(|parsed| font(&parsed)),
+    }
+}
+
 /// Compiles a whole device. A fault comes with the name of its file.
 pub fn table(sources: &Sources) -> Result<Vec<u8>, (&str, Fault)> {
     let mut directory = MemberBuilder::new(1);
     directory.words[1] = sources.len() as u32;
     let mut members = Vec::new();
     for (name, text) in sources {
-        let member = match name.as_str() {
-            DESC => parse::device(text).map(|parsed| device(&parsed)),
-            _ => parse::font(text, true).map(|parsed| font(&parsed)),
-        };
-        let member = member.map_err(|fault| (name.as_str(), fault))?;
+        let member = member(name, text).map_err(|fault| (name.as_str(), fault))?;
         let entry = [directory.string(name), members.len() as u32, member.len() as u32];
         directory.words.extend(entry);
         members.extend(member);

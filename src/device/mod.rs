@@ -13,6 +13,7 @@ use std::time::SystemTime;
 
 pub(crate) use compile::{DESC, DeviceField, FontField};
 pub(crate) use description::{FontDescription, Form, GlyphDescription, UNNAMED};
+use table::Packed;
 pub(crate) use table::{DeviceTable, FontTable, Table};
 
 use crate::error::{Error, Place, Result, Warnings};
@@ -27,7 +28,7 @@ include!(concat!(env!("OUT_DIR"), "/built_in.rs"));
 
 /// One of the devices that are part of the program.
 pub(crate) fn built_in(name: &str) -> Option<Table> {
-    DEVICES.iter().find(|device| device.0 == name).map(|device| Table::built_in(device.1))
+    DEVICES.iter().find(|device| device.0 == name).map(|device| Table::BuiltIn(device.1))
 }
 
 fn fault(path: &Path, fault: description::Fault) -> Error {

@@ -25,7 +25,9 @@ pub fn is_font(text: &str) -> bool {
 /// Refuses what a table could not hold, or its dump could not give back.
 fn check_characters(text: &str) -> Result<(), Fault> {
     let found = [("\0", "a NUL byte"), (SEPARATOR, "the mark that divides a dump")];
-    match found.iter().find_map(|(part, what)| Some((text.find(part)?, what))) {
+    // Asking whether it is there is many times quicker than asking where.
+    let found = found.iter().find(|(part, _)| text.contains(part));
+    match found.and_then(|(part, what)| Some((text.find(part)?, what))) {
         Some((at, what)) => Err(Fault {
             line: text[..at].matches('\n').count() + 1,
             cause: format!("the line has {what} in it"),

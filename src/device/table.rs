@@ -4,8 +4,11 @@
 //! checksum gives wrong glyphs at worst.
 
 use std::borrow::Cow;
+use std::io::Read;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use flate2::bufread::DeflateDecoder;
 
 use super::compile::{DESC, DeviceField, FontField, MAGIC, PREAMBLE, VERSION};
 use super::description::{Form, GlyphDescription};
@@ -13,7 +16,7 @@ use crate::error::{Error, Result};
 
 /// Words, and the pool of strings that the first word points to.
 #[derive(Clone)]
-struct Member {
+pub struct Member {
     bytes: Arc<Cow<'static, [u8]>>,
     range: Range<usize>,
 }
@@ -84,10 +87,35 @@ impl Records {
     }
 }
 
+/// A member that is part of the program. It is deflated, since few runs use more than a few fonts.
+pub struct Packed {
+    name: &'static str,
+    deflated: &'static [u8],
+    inflated: OnceLock<Vec<u8>>,
+}
+
+impl Packed {
+    pub const fn new(name: &'static str, deflated: &'static [u8]) -> Self {
+        Self { name, deflated, inflated: OnceLock::new() }
+    }
+
+    fn member(&'static self) -> Member {
+        Member::whole(
+            &self.inflated.get_or_init(|| {
+                let mut bytes = Vec::with_capacity(8 * self.deflated.len());
+                let read = DeflateDecoder::new(self.deflated).read_to_end(&mut bytes);
+                read.map(|_| bytes).expect("the build script deflated it")
+            })[..],
+        )
+    }
+}
+
 /// A whole device: DESC and its fonts.
 #[derive(Clone)]
-pub struct Table {
-    directory: Member,
+pub enum Table {
+    /// makedev's file, by its directory.
+    Stored(Member),
+    BuiltIn(&'static [Packed]),
 }
 
 impl Table {
@@ -108,27 +136,27 @@ impl Table {
         {
             "the table is damaged (its checksum is wrong); run tympan makedev again".to_owned()
         } else {
-            return Ok(Self::of(&whole));
+            return Ok(Self::Stored(whole.part(PREAMBLE + 4, whole.index(PREAMBLE / 4))));
         };
         Err(Error::input(cause))
     }
 
-    /// A table that is part of the program, and needs no checking.
-    pub fn built_in(bytes: &'static [u8]) -> Self {
-        Self::of(&Member::whole(bytes))
-    }
-
-    fn of(whole: &Member) -> Self {
-        Self { directory: whole.part(PREAMBLE + 4, whole.index(PREAMBLE / 4)) }
-    }
-
     /// The names of the members, in order.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.directory.records(1, 3).iter().map(|word| self.directory.string(word))
+        let names: Vec<&str> = match self {
+            Self::Stored(directory) => {
+                directory.records(1, 3).iter().map(|word| directory.string(word)).collect()
+            }
+            Self::BuiltIn(members) => members.iter().map(|member| member.name).collect(),
+        };
+        names.into_iter()
     }
 
     fn member(&self, name: &str) -> Option<Member> {
-        let directory = &self.directory;
+        let directory = match self {
+            Self::Stored(directory) => directory,
+            Self::BuiltIn(all) => return all.iter().find(|it| it.name == name).map(Packed::member),
+        };
         let word = directory.records(1, 3).find(name, |word| directory.string(word))?;
         Some(directory.part(
             directory.range.end.saturating_add(directory.index(word + 1)),

@@ -8,6 +8,7 @@ mod survey;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use hayro_svg::hayro_interpret::font::{FontData, FontQuery};
 use hayro_svg::hayro_interpret::{InterpreterSettings, InterpreterWarning};
 use hayro_svg::hayro_syntax::Pdf;
 use hayro_svg::{RenderCache, SvgRenderSettings};
@@ -15,6 +16,7 @@ use hayro_svg::{RenderCache, SvgRenderSettings};
 use super::limits::Work;
 use super::{LoadedPicture, Request, svg};
 use crate::error::{Error, Result};
+use crate::font::standard;
 use crate::page::{Foreign, ForeignContent, Rect, Size, identify};
 
 fn open(bytes: Vec<u8>) -> Result<Pdf> {
@@ -41,6 +43,15 @@ pub fn read(bytes: Vec<u8>, request: &Request<'_>) -> Result<LoadedPicture> {
     Ok(LoadedPicture { size, bytes: length, notes: [notes, drawn.notes].concat(), ..drawn })
 }
 
+/// The face for a font that a figure does not embed.
+fn built_in_face(query: &FontQuery) -> Option<(FontData, u32)> {
+    let face = match query {
+        FontQuery::Standard(face) => *face,
+        FontQuery::Fallback(wanted) => wanted.pick_standard_font(),
+    };
+    Some((Arc::new(standard::named(face.postscript_name())?.built_in()?), 0))
+}
+
 /// The first page as SVG, and what had to be left out of it.
 fn draw(pdf: &Pdf, work: &mut Work) -> Result<(String, Vec<String>)> {
     let page = pdf.pages().first().ok_or_else(|| Error::input("it is damaged"))?;
@@ -56,7 +67,8 @@ fn draw(pdf: &Pdf, work: &mut Work) -> Result<(String, Vec<String>)> {
         let note = format!("has {part} that cannot be read, and is shown without it");
         sink.lock().unwrap_or_else(PoisonError::into_inner).insert(note);
     });
-    let settings = InterpreterSettings { warning_sink, ..InterpreterSettings::default() };
+    let font_resolver = Arc::new(built_in_face);
+    let settings = InterpreterSettings { warning_sink, font_resolver, ..Default::default() };
     let drawing =
         hayro_svg::convert(page, &RenderCache::new(), &settings, &SvgRenderSettings::default());
     let notes = notes.lock().unwrap_or_else(PoisonError::into_inner);
