@@ -2,6 +2,7 @@
 
 use std::mem::take;
 
+use super::shelf::{Shelf, Shelved};
 use crate::error::Result;
 use crate::page::{
     Accepts, Arrangement, Backend, Document, Imposition, Item, Leaf, Page, Path, Rect, Size,
@@ -14,12 +15,14 @@ pub struct Arranger<'a> {
     how: Arrangement,
     /// For each page, the sheet that it went on and how it was moved there.
     moves: Vec<(usize, Transform)>,
-    held: Vec<Option<Page>>,
+    /// The pages that are to share sheets, which wait until their order is known.
+    held: Vec<Option<Shelved>>,
+    shelf: Shelf,
 }
 
 impl<'a> Arranger<'a> {
     pub fn new(next: &'a mut dyn Backend, how: &Arrangement) -> Self {
-        Self { next, how: how.clone(), moves: Vec::new(), held: Vec::new() }
+        Self { next, how: how.clone(), moves: Vec::new(), held: Vec::new(), shelf: Shelf::new() }
     }
 
     /// Sends on the sheets for the pages in `order`, and returns how many there are.
@@ -28,7 +31,9 @@ impl<'a> Arranger<'a> {
             Imposition::Up(cells) => (cells.max(1), (0..order.len()).collect()),
             Imposition::Booklet => (2, booklet(order.len())),
         };
-        let Some(first) = order.first().and_then(|leaf| self.held[leaf.page].as_ref()) else {
+        let Some(Shelved { page: first, .. }) =
+            order.first().and_then(|leaf| self.held[leaf.page].as_ref())
+        else {
             return Ok(0);
         };
         let (size, columns, rows) = grid(first.size, cells, imposition == Imposition::Booklet);
@@ -39,7 +44,9 @@ impl<'a> Arranger<'a> {
             for (n, leaf) in
                 slots.iter().enumerate().filter_map(|(n, &slot)| Some((n, order.get(slot)?)))
             {
-                let Some(mut page) = self.held[leaf.page].take() else { continue };
+                let Some(shelved) = self.held[leaf.page].take() else { continue };
+                let mut page = self.shelf.take(shelved)?;
+                shift(&mut page, self.moves[leaf.page].1, None);
                 let factor = fit(page.size, cell);
                 let centre = |place: usize, cell: f32, side: f32| {
                     (place as f32 + 0.5) * cell - side * factor / 2.0
@@ -95,14 +102,12 @@ impl Backend for Arranger<'_> {
             page.size = Size::new(page.size.width * factor, page.size.height * factor);
         }
         page.size.checked()?;
-        if place != Transform::IDENTITY {
-            shift(&mut page, place, None);
-        }
         self.moves.push((self.moves.len(), place));
         if self.how.imposition.is_none() {
+            shift(&mut page, place, None);
             return self.next.page(page);
         }
-        self.held.push(Some(page));
+        self.held.push(Some(self.shelf.put(page)?));
         Ok(())
     }
 
@@ -129,6 +134,9 @@ impl Backend for Arranger<'_> {
 
 /// Moves everything on a page.
 fn shift(page: &mut Page, place: Transform, clip: Option<Path>) {
+    if place == Transform::IDENTITY && clip.is_none() {
+        return;
+    }
     page.items = vec![Item::group(place, clip.map(|path| (path, false)), take(&mut page.items))];
     for annotation in &mut page.annotations {
         annotation.corners = annotation.corners.map(|corner| place.apply(corner));

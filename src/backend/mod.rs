@@ -43,6 +43,7 @@ mod paged;
 mod pdf;
 mod ps;
 mod raster;
+mod shelf;
 mod svg;
 mod syntax;
 mod threads;
@@ -53,13 +54,20 @@ pub(crate) use arrange::Arranger;
 pub use encoding::{Encoding, Format, Standard};
 pub(crate) use threads::beside;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::output::{Draft, Drafts, Output, Pattern};
 pub use crate::page::{Accepts, Backend};
 use crate::page::{Document, Page};
 use paged::{PageFiles, Split};
 
 type Stream = Box<dyn Write + Send>;
+
+/// Pages that have to wait move from memory to a file at this size.
+const SPOOL_IN_MEMORY: usize = 1 << 20;
+
+fn spool_failed(cause: std::io::Error) -> Error {
+    Error::io("keep pages in a temporary file", &tempfile::env::temp_dir(), cause)
+}
 
 /// The back end for a format. The files that it finishes go to `drafts`.
 pub(crate) fn open(

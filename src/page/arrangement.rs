@@ -14,7 +14,7 @@ pub struct Arrangement {
     pub crop: Option<f32>,
     /// Enlarge the page, paper and all, by this factor.
     pub scale: Option<f32>,
-    /// Put several pages on a sheet. This holds the whole document in memory.
+    /// Put several pages on a sheet. They wait in a temporary file until the last has come.
     pub imposition: Option<Imposition>,
     /// Put the last sheet first.
     pub reverse: bool,

@@ -1,7 +1,7 @@
 //! Selecting, ordering, imposing and cropping pages.
 
 use tympan::Options;
-use tympan::page::{Imposition, Point};
+use tympan::page::{Imposition, Item, Page, Point};
 
 use crate::support::*;
 
@@ -82,4 +82,29 @@ fn cropping_keeps_the_ink_and_carries_links_and_anchors() {
     near(&[page.size.width, page.size.height], &[108.0, 48.0], 0.01);
     near(&sides(page.annotations[0].bounds()), &[12.0, 22.0, 22.0, 27.0], 0.01);
     near(&[run.document.anchors[0].at.y], &[24.0], 0.01);
+}
+
+#[test]
+fn pages_that_wait_for_their_sheet_come_back_as_they_were() {
+    // So many that they do not stay in memory.
+    let stream = SAMPLE.repeat(150);
+    let plain = run(&stream);
+    let mut options = options();
+    options.arrangement.imposition = Some(Imposition::Up(1));
+    let imposed = run_with(&stream, &options);
+    let marks = |page: &Page| {
+        let shown = |(item, map): (&Item, _)| match item {
+            Item::Text(it) => {
+                let style = (it.face.id(), it.size, it.colour, it.transform, it.ending);
+                format!("{style:?} {:?} {map:?}", &it.glyphs[..])
+            }
+            other => format!("{other:?} {map:?}"),
+        };
+        Vec::from_iter(flat(&page.items).into_iter().map(shown))
+    };
+    assert_eq!(imposed.pages.len(), plain.pages.len());
+    assert!(!texts(&plain.pages[0]).is_empty() && !shapes(&plain.pages[0]).is_empty());
+    for number in [0, 77, plain.pages.len() - 1] {
+        assert_eq!(marks(&imposed.pages[number]), marks(&plain.pages[number]));
+    }
 }

@@ -13,17 +13,14 @@ use std::sync::Arc;
 use tempfile::SpooledTempFile;
 
 use super::syntax::{PRODUCER, Put};
-use super::{Accepts, Backend, Encoding, Format, Stream};
-use crate::error::{Error, Result};
+use super::{Accepts, Backend, Encoding, Format, SPOOL_IN_MEMORY, Stream, spool_failed};
+use crate::error::Result;
 use crate::font::subset::Subsets;
 use crate::font::type1;
 use crate::page::{Annotation, Document, FIGURE_RUNNER, Label, Page, Rect, Size, Transform};
 use body::Body;
 
 const PROLOGUE: &str = include_str!("prologue.ps");
-
-/// The spool moves from memory to a file at this size.
-const SPOOL_IN_MEMORY: usize = 1 << 20;
 
 pub struct PostScript {
     out: BufWriter<Stream>,
@@ -50,10 +47,6 @@ struct Spooled {
     ink: Option<Rect>,
     /// Its annotations, which wait to see whether their anchors are in the document.
     annotations: Vec<Annotation>,
-}
-
-fn spool_failed(cause: std::io::Error) -> Error {
-    Error::io("keep pages in a temporary file", &std::env::temp_dir(), cause)
 }
 
 impl PostScript {
