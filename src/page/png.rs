@@ -19,10 +19,11 @@ pub struct Image<'a> {
     pub samples: &'a [u8],
 }
 
-/// A page has a `dpi`, and is packed for speed; a picture has none, and is packed for size.
+/// A page has a `dpi`, and is packed at the quickest level that makes codes of its own; a picture has
+/// none, and is packed for size.
 pub fn encode(image: &Image<'_>, dpi: Option<f32>) -> Vec<u8> {
     if dpi.is_some() {
-        return encode_with(image, dpi, 1, Filter::NoFilter);
+        return encode_with(image, dpi, 2, Filter::NoFilter);
     }
     if image.samples.len() > 16 << 20 {
         return encode_with(image, None, 3, Filter::Adaptive);

@@ -79,12 +79,13 @@ impl Canvas {
         if let (Self::Ink(mask), true) =
             (&mut *self, stamp.width == LANE && to - from == LANE as i64 && top >= 0)
         {
-            let rows = mask.data_mut().chunks_exact_mut(width as usize).skip(top as usize);
-            for (ink, cover) in rows
-                .filter_map(|row| row[from as usize..].first_chunk_mut::<LANE>())
-                .zip(stamp.cover.as_chunks::<LANE>().0)
-            {
-                *ink = std::array::from_fn(|n| ink[n].saturating_add(cover[n]));
+            let (pixels, mut start) = (mask.data_mut(), (top * i64::from(width) + from) as usize);
+            for cover in stamp.cover.as_chunks::<LANE>().0 {
+                let Some(ink) = pixels.get_mut(start..).and_then(<[u8]>::first_chunk_mut) else {
+                    break;
+                };
+                add(ink, cover);
+                start += width as usize;
             }
             return;
         }
@@ -137,6 +138,14 @@ impl Canvas {
             Self::Colour(pixmap) => reduce(pixmap, depth),
         };
         if depth == Some(1) { (1, dither(&samples, width)) } else { (8 * channels, samples) }
+    }
+}
+
+/// Only as a function of its own is this compiled to one addition of vectors.
+#[inline(never)]
+fn add(ink: &mut [u8; LANE], cover: &[u8; LANE]) {
+    for (ink, cover) in ink.iter_mut().zip(cover) {
+        *ink = ink.saturating_add(*cover);
     }
 }
 
