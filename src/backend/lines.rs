@@ -184,7 +184,7 @@ impl<S: Spelling> Lines<S> {
                     self.word_space.filter(|_| settled).map(|extra| space + extra as f64 / 1000.0);
                 glyphs = &rest[plain(
                     out,
-                    &rest[..rest.len().min(64)],
+                    &rest[..rest.len().min(AT_ONCE)],
                     &subsets.fonts[first as usize],
                     unit,
                     space,
@@ -195,6 +195,8 @@ impl<S: Spelling> Lines<S> {
         self.pen = Some((run, pen)).filter(|_| !is_backward);
     }
 }
+
+const AT_ONCE: usize = 64;
 
 /// Adds as many glyphs as need nothing but their codes, and perhaps a space of the width in force.
 ///
@@ -209,7 +211,7 @@ fn plain(
     pen: &mut f64,
 ) -> usize {
     let spaces = [0.0, space.unwrap_or(f64::INFINITY)];
-    let (mut bytes, mut length, mut count, mut at) = ([SPACE; 256], 0_u8, 0, *pen);
+    let (mut bytes, mut length, mut count, mut at) = ([SPACE; 2 * AT_ONCE], 0, 0, *pen);
     for glyph in glyphs {
         let space = spaces[usize::from(glyph.after_space)];
         let Some(byte) =
@@ -217,12 +219,15 @@ fn plain(
         else {
             break;
         };
-        length += u8::from(glyph.after_space);
-        bytes[usize::from(length)] = byte;
+        length += usize::from(glyph.after_space);
+        bytes[length % bytes.len()] = byte;
         (length, count) = (length + 1, count + 1);
         at += space + f64::from(glyph.shape.width) * unit;
     }
-    out.extend_from_slice(&bytes[..length.into()]);
+    // A copy whose length is known beforehand needs no call.
+    let end = out.len() + length;
+    out.extend_from_slice(&bytes);
+    out.truncate(end);
     *pen = at;
     count
 }

@@ -36,7 +36,7 @@ use crate::error::{Error, Place, Result, Warnings, quoted};
 use crate::files::Files;
 use crate::options::Options;
 use crate::page::{Accepts, Backend, Colour, Point};
-use crate::reader::{self, Command, Sink};
+use crate::reader::{self, Ahead, Command, Sink};
 use crate::text::decode;
 
 /// No position is further than this from the corner of the page, in points.
@@ -307,6 +307,14 @@ impl Sink for Interpreter<'_> {
             _ => return self.uncommon(command),
         }
         Ok(())
+    }
+
+    fn take_words(&mut self, ahead: &mut Ahead<'_>) {
+        self.add_words(ahead);
+    }
+
+    fn take_letters(&mut self, ahead: &mut Ahead<'_>) {
+        self.add_letters(ahead);
     }
 }
 

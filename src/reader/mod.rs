@@ -14,6 +14,9 @@ use std::sync::Arc;
 
 pub use command::{Colour, Command, Draw, Size};
 pub use parse::Commands;
+#[doc(hidden)]
+pub use plain::Ahead;
+pub(crate) use plain::Step;
 pub use source::Input;
 pub use write::Writer;
 
@@ -27,6 +30,16 @@ pub trait Sink {
 
     /// Takes the command on `line`. The reader gives a place to an error that has none.
     fn command(&mut self, command: Command<'_>, line: u64) -> Result<()>;
+
+    /// May take several words at once, for speed. What it leaves comes one command at a time.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn take_words(&mut self, _ahead: &mut Ahead<'_>) {}
+
+    /// The same for letters that are placed one by one.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn take_letters(&mut self, _ahead: &mut Ahead<'_>) {}
 }
 
 /// Sends every command of one input to `sink`.

@@ -1,4 +1,4 @@
-//! The few kinds of line that are nearly all of groff's output, read eight bytes at a time.
+//! The few commands that are nearly all of troff's output. groff's are read eight bytes at a time.
 //!
 //! A loop over bytes guesses wrongly where each word and number ends, and that costs more than
 //! all the rest of reading. Any other line is left to the parser proper.
@@ -13,25 +13,22 @@ const TOPS: u64 = 0x80 * ONES;
 /// to itself. `text` and `line` are left at the first that is not, or at the one that failed.
 #[inline(always)]
 pub fn feed(text: &mut &[u8], line: &mut u64, sink: &mut impl Sink) -> Result<()> {
-    while let Some((&letter, rest)) = text.first_chunk::<18>().and_then(|bytes| bytes.split_first())
-    {
+    while let Some(&letter) = text.first() {
         if letter == b'w' {
             sink.command(Command::WordSpace, *line)?;
             *text = &text[1..];
             continue;
         }
-        let eight =
-            |at: usize| rest[at..].first_chunk().map_or(0, |&bytes| u64::from_le_bytes(bytes));
-        let (low, high) = (before_blank(eight(0)), before_blank(eight(8)));
-        let length = low + if low == 8 { high } else { 0 };
-        if length == 0 || rest[length] != b'\n' {
+        if letter.is_ascii_digit() {
+            Ahead::offer(text, line, |ahead| sink.take_letters(ahead));
             break;
         }
+        let Some(Line { operand, number }) = Line::of(text) else { break };
         // Each arm makes its own call, so that the sink's code for that command is all that is left of it.
         match letter {
-            b't' => sink.command(Command::Word { track: 0, text: &rest[..length] }, *line)?,
-            b'C' => sink.command(Command::Named(&rest[..length]), *line)?,
-            _ => match (letter, number(eight(0), length)) {
+            b't' => sink.command(Command::Word { track: 0, text: operand }, *line)?,
+            b'C' => sink.command(Command::Named(operand), *line)?,
+            _ => match (letter, number) {
                 (b'h', Some(by)) => sink.command(Command::Right(by), *line)?,
                 (b'H', Some(to)) => sink.command(Command::H(to), *line)?,
                 (b'V', Some(to)) => sink.command(Command::V(to), *line)?,
@@ -39,9 +36,97 @@ pub fn feed(text: &mut &[u8], line: &mut u64, sink: &mut impl Sink) -> Result<()
                 _ => break,
             },
         }
-        (*text, *line) = (&text[length + 2..], *line + 1);
+        (*text, *line) = (&text[operand.len() + 2..], *line + 1);
+        if letter == b't' {
+            Ahead::offer(text, line, |ahead| sink.take_words(ahead));
+        }
     }
     Ok(())
+}
+
+/// A line that is one letter and one short operand.
+struct Line<'a> {
+    operand: &'a [u8],
+    number: Option<i32>,
+}
+
+impl<'a> Line<'a> {
+    #[inline(always)]
+    fn of(text: &'a [u8]) -> Option<Self> {
+        let [_, rest @ ..] = text.first_chunk::<18>()?;
+        let eight =
+            |at: usize| rest[at..].first_chunk().map_or(0, |&bytes| u64::from_le_bytes(bytes));
+        let (low, high) = (before_blank(eight(0)), before_blank(eight(8)));
+        let length = low + if low == 8 { high } else { 0 };
+        if length == 0 || rest[length] != b'\n' {
+            return None;
+        }
+        Some(Self { operand: &rest[..length], number: number(eight(0), length) })
+    }
+}
+
+/// The commands that come next, for a sink that can take a line's text in one loop.
+pub struct Ahead<'a> {
+    text: &'a [u8],
+    line: u64,
+}
+
+/// The motion before a word or a letter.
+#[derive(Clone, Copy)]
+pub(crate) struct Step {
+    /// Whether `w` comes first.
+    pub is_spaced: bool,
+    pub is_absolute: bool,
+    pub h: i64,
+}
+
+impl<'a> Ahead<'a> {
+    #[inline(always)]
+    fn offer(text: &mut &'a [u8], line: &mut u64, take: impl FnOnce(&mut Self)) {
+        let mut ahead = Self { text, line: *line };
+        take(&mut ahead);
+        (*text, *line) = (ahead.text, ahead.line);
+    }
+
+    /// Gives `take` each `h` or `H` with the `t` after it, as groff writes them, until it declines.
+    #[inline(always)]
+    pub(crate) fn words(&mut self, mut take: impl FnMut(Step, &[u8]) -> bool) {
+        let Self { mut text, mut line } = *self;
+        while let Some(&first) = text.first() {
+            let is_spaced = first == b'w';
+            let motion @ [letter @ (b'h' | b'H'), ..] = &text[usize::from(is_spaced)..] else {
+                break;
+            };
+            let Some(Line { operand, number: Some(h) }) = Line::of(motion) else { break };
+            let word @ [b't', ..] = &motion[operand.len() + 2..] else { break };
+            let Some(Line { operand, .. }) = Line::of(word) else { break };
+            if !take(Step { is_spaced, is_absolute: *letter == b'H', h: h.into() }, operand) {
+                break;
+            }
+            (text, line) = (&word[operand.len() + 2..], line + 2);
+        }
+        *self = Self { text, line };
+    }
+
+    /// The same for each `nnc` of a visible ASCII character, as the other troffs write them.
+    #[inline(always)]
+    pub(crate) fn letters(&mut self, mut take: impl FnMut(Step, u8) -> bool) {
+        let mut text = self.text;
+        while let Some(bytes) = text.first_chunk::<4>() {
+            // Where the words end cannot be foreseen, so there is no branch on it.
+            let is_spaced = bytes[0] == b'w';
+            let command = (u32::from_le_bytes(*bytes) >> (8 * u32::from(is_spaced))).to_le_bytes();
+            let [tens @ b'0'..=b'9', units @ b'0'..=b'9', letter @ b'!'..=b'~', _] = command else {
+                break;
+            };
+            let h = ((tens - b'0') * 10 + (units - b'0')).into();
+            if !take(Step { is_spaced, is_absolute: false, h }, letter) {
+                break;
+            }
+            text = &text[3 + usize::from(is_spaced)..];
+        }
+        self.text = text;
+    }
 }
 
 /// How many bytes come before the first that is a space or a control character.

@@ -179,3 +179,43 @@ fn a_stray_line_costs_one_warning() {
     );
     assert_eq!(words(&run.pages[0]), "a");
 }
+
+#[test]
+fn a_run_of_short_commands_sets_what_their_long_forms_do() {
+    let (mut random, mut short, mut long) = (Random(7), String::new(), String::new());
+    for _ in 0..3000 {
+        let (by, letter) = (random.below(100), ["a", "w", "1", "(", "é", "n"][random.below(6)]);
+        let before = ["", "", "", "", "", "w", "ww", "wh120", "f2\n", "f1\n", "n120 0\nH720\nv2\n"];
+        let before = before[random.below(before.len())];
+        let before = if before.ends_with('0') { format!("{before}\n") } else { before.into() };
+        short += &format!("{before}{by:02}{letter}");
+        long += &format!("{before}h{by}\nc{letter}\n");
+    }
+    let [short, long] = [short, long].map(|body| {
+        let page = page(&att("post", &body).replace("font 2 S", "font 2 B"));
+        Vec::from_iter(
+            texts(&page).iter().map(|it| format!("{:?} {:?}", it.transform, &it.glyphs[..])),
+        )
+    });
+    assert!(short == long && short.len() > 100);
+}
+
+#[test]
+fn a_line_of_words_sets_what_each_word_by_itself_does() {
+    let (mut random, mut body) = (Random(11), String::new());
+    for _ in 0..3000 {
+        let word =
+            ["a", "the", "(1)", "é", "aé", "uncharacteristically", "w", "H"][random.below(8)];
+        let motion = ["wh2500", "wh0", "h3000", "h90", "H144000", "wh-700", "f2\nh1", "f1\nwh2500"];
+        let end = if random.below(12) == 0 { "n12000 0\nv100\nH72000\ntA\n" } else { "" };
+        body += &format!("{}\nt{word}\n{end}", motion[random.below(8)]);
+    }
+    // A blank at the end of a line keeps it from being read with the next.
+    let [together, apart] = [body.clone(), body.replace('\n', " \n")].map(|body| {
+        let page = page(&groff(&format!("x font 2 TB\n{body}")));
+        Vec::from_iter(
+            texts(&page).iter().map(|it| format!("{:?} {:?}", it.transform, &it.glyphs[..])),
+        )
+    });
+    assert!(together == apart && together.len() > 100);
+}

@@ -1,5 +1,7 @@
 //! Setting glyphs, and gathering them into runs.
 
+mod bulk;
+
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
@@ -80,6 +82,12 @@ impl Scale {
             (product @ 0.., 1000) => ((product as u64 + 500) / 1000) as i64,
             (product, over) => (product.abs() + over / 2) / over * product.signum(),
         }
+    }
+
+    /// How wide a glyph is that does not move the position itself, in units of so many points.
+    #[inline(always)]
+    fn extent(&self, shape: GlyphId, unit: f64) -> i64 {
+        (f64::from(shape.width) * self.points / (1000.0 * unit)) as i64
     }
 }
 
@@ -345,7 +353,7 @@ impl Interpreter<'_> {
             }
         }
         let resolved = self.resolve(font, name)?;
-        self.put(resolved, scale, self.advance_of(resolved, scale));
+        self.put(resolved, scale, scale.extent(resolved.shape, self.unit));
         if name == b"hy" {
             self.structure.after_hyphen = Some(self.text_state.glyph_count());
         }
@@ -418,13 +426,8 @@ impl Interpreter<'_> {
             code,
             UseSite { place: &self.place(), files: &self.files },
         )?;
-        self.put(resolved, scale, self.advance_of(resolved, scale));
+        self.put(resolved, scale, scale.extent(resolved.shape, self.unit));
         Ok(())
-    }
-
-    /// How wide a glyph is that does not move the position itself.
-    fn advance_of(&self, resolved: ResolvedGlyph, scale: Scale) -> i64 {
-        (f64::from(resolved.shape.width) * scale.points / (1000.0 * self.unit)) as i64
     }
 
     #[inline(always)]
