@@ -182,6 +182,11 @@ impl Warnings {
         }
     }
 
+    /// Adds those of another collection.
+    pub(crate) fn take_over(&self, other: &Self) {
+        other.list().into_iter().for_each(|warning| self.warn(warning.place, warning.message));
+    }
+
     /// Counts warnings that troff or a preprocessor gave.
     pub(crate) fn count_others(&self, count: usize) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).others += count;

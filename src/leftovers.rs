@@ -3,7 +3,7 @@
 //! Each is entered in one list, so that a program that gets a signal can clear them all away.
 
 use std::collections::BTreeSet;
-use std::fs;
+use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
@@ -111,6 +111,16 @@ impl Scratch {
 
     pub(crate) fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> Result<PathBuf> {
         self.make(name, |path| fs::write(path, bytes))
+    }
+
+    /// A file that has its name only while it is opened, once to write and once to read.
+    pub(crate) fn nameless(&self, name: &str) -> Result<(File, File)> {
+        let path = self.0.join(name);
+        let both = create(&path, |path| Ok((File::create(path)?, File::open(path)?)));
+        if fs::remove_file(&path).is_ok() {
+            forget(&path);
+        }
+        both.map_err(|cause| Error::io("write", &path, cause))
     }
 }
 

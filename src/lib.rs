@@ -36,6 +36,7 @@ mod error;
 mod files;
 mod font;
 mod formatter;
+mod from_source;
 mod geometry;
 pub mod groff;
 mod interpret;
@@ -45,6 +46,7 @@ pub mod makeup;
 mod options;
 mod output;
 pub mod page;
+mod parallel;
 mod picture;
 pub mod reader;
 mod summary;
@@ -131,30 +133,5 @@ pub fn convert(
             None => cut,
         }),
         Err(error) => Err(error),
-    }
-}
-
-impl groff::Formatted {
-    /// Gives the pages to `backend`, as [`render`] does. Messages name the source's lines.
-    pub fn render(self, backend: &mut dyn Backend) -> Result<Summary> {
-        self.drive(|input| render([input], backend, &self.options, &self.warnings))
-    }
-
-    /// Writes the document, as [`convert`] does. Messages name the source's lines.
-    pub fn convert(self, output: Output, encoding: &Encoding) -> Result<Summary> {
-        self.drive(|input| convert([input], output, encoding, &self.options, &self.warnings))
-    }
-
-    fn drive(&self, driver: impl FnOnce(Input) -> Result<Summary>) -> Result<Summary> {
-        let earlier = self.warnings.list().len();
-        let mut result = driver(self.input()?);
-        self.warnings.revise(earlier, result.as_mut().err(), |messages| self.locate(messages));
-        for report in result.iter_mut().flat_map(|summary| &mut summary.makeup.report) {
-            let columns = report.pages.iter_mut().flat_map(|page| &mut page.columns);
-            let figures = report.figures.iter_mut().map(|figure| &mut figure.source);
-            let places = columns.filter_map(|column| column.next.as_mut()).chain(figures);
-            self.locate(places.map(|place| (place, "")).collect());
-        }
-        result
     }
 }

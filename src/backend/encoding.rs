@@ -79,7 +79,7 @@ impl Standard {
 }
 
 /// A format and its settings. A setting that a format has no use for is passed over.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Encoding {
     /// The format.

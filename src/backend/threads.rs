@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::thread;
+use std::thread::{self, Scope, ScopedJoinHandle};
 
 use super::{Accepts, Backend};
 use crate::error::{Error, ErrorKind, Result};
@@ -12,7 +12,7 @@ use crate::page::{Document, Item, Page};
 /// Waking a thread can cost as much as a page does, so pages go to the back end in batches
 /// of about this many items, and a few batches may wait.
 const BATCH: usize = 2000;
-const MOST_IN_BATCH: usize = 16;
+const MOST_IN_BATCH: usize = 8;
 const MOST_WAITING: usize = 2;
 
 /// The bytes from which a page is heavy.
@@ -27,21 +27,48 @@ enum Delivery {
     Finish(Document),
 }
 
-struct Relay {
+type Consumer<'scope> = (SyncSender<Delivery>, ScopedJoinHandle<'scope, Result<()>>);
+
+struct Relay<'scope, 'env> {
     accepts: Accepts,
-    sender: SyncSender<Delivery>,
+    scope: &'scope Scope<'scope, 'env>,
+    /// The back end, until it is given to a thread. A short document is done before that would pay.
+    backend: Option<&'env mut dyn Backend>,
+    consumer: Option<Consumer<'scope>>,
     batch: Vec<Page>,
     weight: usize,
 }
 
-impl Relay {
-    fn send_batch(&mut self) -> Result<()> {
-        self.weight = 0;
-        self.sender.send(Delivery::Pages(std::mem::take(&mut self.batch))).map_err(|_| stopped())
+fn deliver(backend: &mut dyn Backend, delivery: Delivery) -> Result<()> {
+    match delivery {
+        Delivery::Pages(pages) => pages.into_iter().try_for_each(|page| backend.page(page)),
+        Delivery::Finish(document) => backend.finish(document),
     }
 }
 
-impl Backend for Relay {
+impl Relay<'_, '_> {
+    fn send(&mut self, delivery: Delivery) -> Result<()> {
+        match (&mut self.backend, &self.consumer) {
+            (Some(backend), _) => deliver(*backend, delivery),
+            (_, Some((sender, _))) => sender.send(delivery).map_err(|_| stopped()),
+            _ => Err(stopped()),
+        }
+    }
+
+    fn send_batch(&mut self) -> Result<()> {
+        if let Some(backend) = self.backend.take() {
+            let (sender, deliveries) = mpsc::sync_channel(MOST_WAITING);
+            let consume = move || deliveries.into_iter().try_for_each(|it| deliver(backend, it));
+            self.consumer =
+                Some((sender, thread::Builder::new().spawn_scoped(self.scope, consume)?));
+        }
+        self.weight = 0;
+        let pages = std::mem::take(&mut self.batch);
+        self.send(Delivery::Pages(pages))
+    }
+}
+
+impl Backend for Relay<'_, '_> {
     fn accepts(&self) -> Accepts {
         self.accepts
     }
@@ -65,8 +92,9 @@ impl Backend for Relay {
     }
 
     fn finish(&mut self, document: Document) -> Result<()> {
-        self.send_batch()?;
-        self.sender.send(Delivery::Finish(document)).map_err(|_| stopped())
+        let pages = std::mem::take(&mut self.batch);
+        self.send(Delivery::Pages(pages))?;
+        self.send(Delivery::Finish(document))
     }
 }
 
@@ -79,17 +107,13 @@ pub fn beside<T>(
     if threads <= 1 {
         return produce(backend);
     }
-    let (sender, messages) = mpsc::sync_channel(MOST_WAITING);
-    let mut relay = Relay { accepts: backend.accepts(), sender, batch: Vec::new(), weight: 0 };
     thread::scope(|scope| {
-        let consumer = thread::Builder::new().spawn_scoped(scope, move || {
-            messages.into_iter().try_for_each(|message| match message {
-                Delivery::Pages(pages) => pages.into_iter().try_for_each(|page| backend.page(page)),
-                Delivery::Finish(document) => backend.finish(document),
-            })
-        })?;
+        let (accepts, backend) = (backend.accepts(), Some(backend as &mut dyn Backend));
+        let mut relay =
+            Relay { accepts, scope, backend, consumer: None, batch: Vec::new(), weight: 0 };
         let produced = produce(&mut relay);
-        drop(relay);
+        let Some((sender, consumer)) = relay.consumer else { return produced };
+        drop(sender);
         // If the back end failed, that is the cause of whatever the producer then met.
         consumer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(produced)
     })

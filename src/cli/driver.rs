@@ -39,7 +39,7 @@ pub struct DriverArgs {
     pub makeup: MakeupArgs,
 }
 
-/// The options that decide how a document is read.
+// The options that decide how a document is read.
 #[derive(Args)]
 pub struct ReadingArgs {
     /// Look for devices in DIR first

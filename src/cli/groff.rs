@@ -1,6 +1,7 @@
 //! groff's command line: `tympan groff`, the program under the name `groff`, and the wrapper that
 //! the real groff runs in the place of troff.
 
+use std::cell::LazyCell;
 use std::env;
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -33,9 +34,12 @@ fn exit_code(status: ExitStatus) -> ExitCode {
 
 /// Parts tympan's options, each as one word, from groff's.
 pub fn divide(arguments: Vec<OsString>) -> (Vec<OsString>, Vec<OsString>) {
-    let takes_next = |name: &str| {
+    let command = LazyCell::new(|| {
         let mut command = Cli::command();
         command.build();
+        command
+    });
+    let takes_next = |name: &str| {
         command.get_arguments().any(|it| {
             it.get_long() == Some(name)
                 && it.get_num_args().is_some_and(|count| count.min_values() > 0)

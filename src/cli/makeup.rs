@@ -20,7 +20,7 @@ enum MethodName {
     Off,
 }
 
-/// How a galley is made up into pages.
+// How a galley is made up into pages.
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Page makeup")]
 pub struct MakeupArgs {

@@ -44,7 +44,10 @@ struct Cli {
     driver: driver::DriverArgs,
 }
 
+// A subcommand's options are listed only when it is run. They would then bring any doc comment of
+// their own into its help, so their structures have plain comments.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Job {
     /// Run groff with tympan as its driver; long options are tympan's, short ones groff's
     Groff(groff::GroffArgs),

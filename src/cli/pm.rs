@@ -10,7 +10,7 @@ use tympan::{Result, Warnings};
 
 use super::makeup::MakeupArgs;
 
-/// Make a galley up into pages: intermediate output in, and out.
+// Make a galley up into pages: intermediate output in, and out.
 #[derive(Args, Debug)]
 pub struct PmArgs {
     /// troff's output for a -mpm document; standard input if none, or for -

@@ -168,7 +168,11 @@ impl<'a> Plan<'a> {
             output::refuse_terminal(self.encoding.format)?;
         }
         let progress = Progress::start(&mut options);
-        let formatted = job.format(&options, warnings, &mut io::stderr())?;
+        let messages = &mut &progress;
+        let formatted = match is_silent || is_raw {
+            true => job.format(&options, warnings, messages)?,
+            false => job.format_for(&self.encoding, &options, warnings, messages)?,
+        };
         if let Some(source) = name {
             self.file =
                 Some(output::named_after(source, self.encoding.format, formatted.is_figure()));

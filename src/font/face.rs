@@ -7,6 +7,9 @@ use super::{GlyphId, Program};
 use crate::geometry::{Path, Transform};
 
 /// A source of glyph outlines.
+// Every run counts a reference to its face in one thread, while another reads the face. The
+// alignment keeps the count and the fields in different cache lines.
+#[repr(align(128))]
 pub struct Face {
     id: usize,
     pub(crate) program: Arc<Program>,

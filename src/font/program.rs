@@ -38,6 +38,7 @@ pub struct Program {
     format: FontFormat,
     shaper: OnceLock<Option<Shaper>>,
     traits: OnceLock<Option<Traits>>,
+    style: OnceLock<Style>,
     by_name: OnceLock<FxHashMap<Box<str>, u16>>,
     by_char: OnceLock<BTreeMap<char, u16>>,
 }
@@ -50,6 +51,9 @@ enum FontFormat {
     /// Glyphs that are added as they are needed: an outline and a width each.
     Drawn(Mutex<Vec<(Path, f32)>>),
 }
+
+/// How many of a font's glyphs are searched for a name, before they are all listed.
+const EARLY_GLYPHS: usize = 256;
 
 /// The edges of a glyph's stems, which keep them even at low resolutions.
 #[derive(Default)]
@@ -129,6 +133,7 @@ impl Program {
             format,
             shaper: OnceLock::new(),
             traits: OnceLock::new(),
+            style: OnceLock::new(),
             by_name: OnceLock::new(),
             by_char: OnceLock::new(),
         }
@@ -165,8 +170,10 @@ impl Program {
 
     /// Its look: from its tables, or for a standard face or an older format, from its name.
     pub fn style(&self) -> Style {
-        let stated = standard::named(&self.name).is_none().then(|| self.traits()).flatten();
-        stated.map_or_else(|| Style::of(&self.name), |traits| traits.style_of(&self.variant))
+        *self.style.get_or_init(|| {
+            let stated = standard::named(&self.name).is_none().then(|| self.traits()).flatten();
+            stated.map_or_else(|| Style::of(&self.name), |traits| traits.style_of(&self.variant))
+        })
     }
 
     /// Adds a glyph to a drawn program, if it has room.
@@ -211,6 +218,7 @@ impl Program {
     pub fn names(&self) -> &FxHashMap<Box<str>, u16> {
         self.by_name.get_or_init(|| {
             let mut names = FxHashMap::default();
+            names.reserve(self.glyph_count().min(1024) as usize);
             let mut add = |id: GlyphId, name: &str| {
                 if let Ok(index @ 1..) = u16::try_from(id.to_u32()) {
                     names.entry(name.into()).or_insert(index);
@@ -244,7 +252,15 @@ impl Program {
     }
 
     pub fn by_name(&self, name: &str) -> Option<u16> {
-        self.names().get(name).copied()
+        // The usual glyphs come first, and a short document is set before all could be listed.
+        let early = || {
+            let font = self.cff().filter(|font| !font.is_cid())?;
+            let mut first = font.charset()?.iter().take(EARLY_GLYPHS).skip(1);
+            let (id, _) = first.find(|&(_, sid)| font.string(sid) == Some(name.as_bytes()))?;
+            u16::try_from(id.to_u32()).ok()
+        };
+        let found = self.by_name.get().is_none().then(early).flatten();
+        found.or_else(|| self.names().get(name).copied())
     }
 
     pub fn name_of(&self, index: u16) -> Option<&str> {
@@ -355,7 +371,13 @@ impl Program {
 
     /// A glyph's advance in thousandths of an em.
     pub fn width(&self, index: u16) -> f32 {
-        self.glyph(index).map_or(0.0, |(_, width)| width * 1000.0 / self.units_per_em)
+        let width = match self.open_type() {
+            Some(font) => {
+                font.glyph_metrics(Size::unscaled(), &self.location).advance_width(index.into())
+            }
+            None => self.glyph(index).map(|(_, width)| width),
+        };
+        width.map_or(0.0, |width| width * 1000.0 / self.units_per_em)
     }
 
     /// The alignment zones of a CFF font that has one set of them. Without zones, stems

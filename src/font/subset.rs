@@ -71,8 +71,15 @@ impl Subsets {
         first
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn code(&mut self, first: u32, glyph: &Glyph) -> Code {
+        match self.fonts[first as usize].plain_code(glyph) {
+            Some(byte) => Code { font: first, byte },
+            None => self.seek_code(first, glyph),
+        }
+    }
+
+    fn seek_code(&mut self, first: u32, glyph: &Glyph) -> Code {
         let key = (Source::Glyph(glyph.shape), glyph.letters);
         let font = &mut self.fonts[first as usize];
         // ASCII keeps its codes, so that the output can be read and compresses well.
@@ -137,6 +144,13 @@ pub struct Embedded {
     pub zones: Zones,
     /// In the order of their codes.
     pub glyphs: Vec<EmbeddedGlyph>,
+}
+
+impl Embedded {
+    /// Frees most of its memory, once its program has been written.
+    pub fn drop_outlines(&mut self) {
+        self.glyphs.iter_mut().for_each(|glyph| glyph.charstring = Charstring::default());
+    }
 }
 
 pub struct EmbeddedGlyph {

@@ -8,6 +8,7 @@
 use std::collections::BTreeSet;
 use std::io::Read;
 
+use rustc_hash::FxHashSet;
 use unicode_normalization::UnicodeNormalization;
 
 use super::fonts::{FontNames, STYLES};
@@ -20,12 +21,16 @@ use crate::font::{names, standard};
 use crate::interpret::GlyphMeasurer;
 use crate::leftovers::Scratch;
 use crate::options::Options;
+use crate::parallel::side_by_side;
 
 /// The families that the macro packages use without being asked.
 const USUAL_FAMILIES: [&str; 3] = ["T", "H", "C"];
 
 /// Added glyphs get codes from here, above any that a description is likely to have.
 const FIRST_CODE: i32 = 0x8000;
+
+/// How many threads describe fonts.
+const MOST_THREADS: usize = 4;
 
 /// The characters that a document names and that may need describing.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -41,11 +46,21 @@ pub struct Characters {
     pub fonts: FontNames,
 }
 
+/// What all the fonts are considered for.
+struct Needs<'a> {
+    missing: BTreeSet<&'a str>,
+    /// The signs that a fixed-width font must have itself.
+    signs: Vec<&'a str>,
+    /// The fonts that may be installed ones, and the pieces that a special font has.
+    sought: BTreeSet<String>,
+    hosted: BTreeSet<&'a str>,
+}
+
 impl Characters {
     /// Takes note of each `\[uXXXX]`, which is how all but ASCII reaches troff. Whatever else it
     /// meets is learnt from its warnings.
     pub fn scan(&mut self, source: &[u8]) {
-        let (mut seen, mut greek_until) = (BTreeSet::new(), None);
+        let (mut seen, mut greek_until) = (FxHashSet::default(), None);
         for start in memchr::memmem::find_iter(source, b"\\[u") {
             let is_code = |byte: &&u8| byte.is_ascii_hexdigit() || **byte == b'_';
             let length = 3 + source[start + 3..].iter().take_while(is_code).count();
@@ -181,56 +196,76 @@ impl Characters {
                     .filter(|_| signs.iter().any(|it| table.by_name(it).is_none())),
             );
         }
-        let hosted = self.hosted(&mut measurer)?;
-        let built_in = device::built_in("pdf");
-        for font in fonts
-            .iter()
-            .filter(|font| !["DESC", "ZD", "ZDR", "SS", "EURO"].contains(&font.as_str()))
-        {
-            // A word that only looked like a font's name may be that of some other file.
-            let described = measurer.device()?.font(font, true).ok().flatten();
-            let program = (described.is_none() && sought.contains(font))
-                .then(|| measurer.installed(font))
-                .flatten();
-            let installed =
-                program.map(|program| describe::installed(font, &program, Some(&self.typed)));
-            let table = described.or_else(|| device::font_from(installed.as_ref()?, true));
-            let Some(table) = table else { continue };
-            let mut wanted: BTreeSet<&str> = BTreeSet::new();
-            for &name in &missing {
-                // The document's own special font has the better claim to what this one lacks.
-                let piece = hosted
-                    .contains(name)
-                    .then(|| Piece::named(name))
-                    .flatten()
-                    .filter(|_| font != "S");
-                if piece.map_or(Ok(!table.is_special() || font == "S"), |it| {
-                    measurer.has_piece(font, &it)
-                })? {
-                    wanted.insert(name);
+        let needs = Needs { missing, signs, sought, hosted: self.hosted(&mut measurer)? };
+        let is_text =
+            |font: &&String| !["DESC", "ZD", "ZDR", "SS", "EURO"].contains(&font.as_str());
+        let chosen = Vec::from_iter(fonts.iter().filter(is_text));
+        let describe = |measurer: &mut GlyphMeasurer, fonts: &[&String]| {
+            for font in fonts {
+                if let Some(text) = self.description(measurer, font, &needs)? {
+                    scratch.write(&format!("dev{device}/{font}"), text)?;
                 }
             }
-            let width =
-                |name: &str| table.by_name(name).map(|entry| table.glyph(entry).1.metrics[0]);
-            if width("m").is_some() && width("m") == width("i") {
-                wanted.extend(&signs);
-            }
-            // A font for another script may have no Latin letters.
-            let ascii = Vec::from_iter(('!'..='~').map(String::from));
-            let is_text = !table.is_special() && (sought.contains(font) || !self.pieces.is_empty());
-            if installed.is_some() || is_text {
-                wanted.extend(ascii.iter().map(String::as_str));
-            }
-            wanted.retain(|name| table.by_name(name).is_none());
-            if installed.is_some() || !wanted.is_empty() {
-                let is_standard = standard::all().any(|face| face.groff_name == font);
-                let kerning =
-                    built_in.as_ref().filter(|_| is_standard).and_then(|table| table.font(font));
-                let text = extended(&mut measurer, font, &table, &wanted, kerning.as_ref())?;
-                scratch.write(&format!("dev{device}/{font}"), text)?;
+            Ok(())
+        };
+        // Each thread would find and read the same large installed fonts for itself.
+        if needs.sought.is_empty() && self.pieces.is_empty() {
+            let threads = options.thread_count().min(MOST_THREADS);
+            let shares = chosen.chunks(chosen.len().div_ceil(threads).max(1)).collect();
+            let work = |share| {
+                describe(&mut GlyphMeasurer::new(device, options, &Warnings::default()), share)
+            };
+            side_by_side(shares, threads, work).into_iter().collect::<Result<()>>()?;
+        } else {
+            describe(&mut measurer, &chosen)?;
+        }
+        Ok(if needs.missing.is_empty() { BTreeSet::new() } else { fonts })
+    }
+
+    /// The text of a font's description, if troff needs another than it has.
+    fn description(
+        &self,
+        measurer: &mut GlyphMeasurer,
+        font: &str,
+        Needs { missing, signs, sought, hosted }: &Needs<'_>,
+    ) -> Result<Option<String>> {
+        // A word that only looked like a font's name may be that of some other file.
+        let described = measurer.device()?.font(font, true).ok().flatten();
+        let program = (described.is_none() && sought.contains(font))
+            .then(|| measurer.installed(font))
+            .flatten();
+        let installed =
+            program.map(|program| describe::installed(font, &program, Some(&self.typed)));
+        let table = described.or_else(|| device::font_from(installed.as_ref()?, true));
+        let Some(table) = table else { return Ok(None) };
+        let mut wanted: BTreeSet<&str> = BTreeSet::new();
+        for &name in missing {
+            // The document's own special font has the better claim to what this one lacks.
+            let piece =
+                hosted.contains(name).then(|| Piece::named(name)).flatten().filter(|_| font != "S");
+            if piece.map_or(Ok(!table.is_special() || font == "S"), |it| {
+                measurer.has_piece(font, &it)
+            })? {
+                wanted.insert(name);
             }
         }
-        Ok(if missing.is_empty() { BTreeSet::new() } else { fonts })
+        let width = |name: &str| table.by_name(name).map(|entry| table.glyph(entry).1.metrics[0]);
+        if width("m").is_some() && width("m") == width("i") {
+            wanted.extend(signs);
+        }
+        // A font for another script may have no Latin letters.
+        let ascii = Vec::from_iter(('!'..='~').map(String::from));
+        let is_text = !table.is_special() && (sought.contains(font) || !self.pieces.is_empty());
+        if installed.is_some() || is_text {
+            wanted.extend(ascii.iter().map(String::as_str));
+        }
+        wanted.retain(|name| table.by_name(name).is_none());
+        if installed.is_none() && wanted.is_empty() {
+            return Ok(None);
+        }
+        let is_standard = standard::all().any(|face| face.groff_name == font);
+        let kerning = device::built_in("pdf").filter(|_| is_standard).and_then(|it| it.font(font));
+        extended(measurer, font, &table, &wanted, kerning.as_ref()).map(Some)
     }
 
     /// The pieces that one of the document's special fonts has.
@@ -260,7 +295,7 @@ fn extended(
     wanted: &BTreeSet<&str>,
     kerning: Option<&FontTable>,
 ) -> Result<String> {
-    let (mut font, mut added) = (table.description(), BTreeSet::new());
+    let (mut font, mut added) = (table.description(), FxHashSet::default());
     for (&glyph, code) in wanted.iter().zip(FIRST_CODE..) {
         let Some([width, height, depth]) = measurer.measure(name, glyph)? else { continue };
         font.names.push((glyph.to_owned(), font.glyphs.len()));
@@ -271,7 +306,8 @@ fn extended(
         });
         added.insert(glyph);
     }
-    let has = |glyph: &str| added.contains(glyph) || table.by_name(glyph).is_some();
+    let all = FxHashSet::from_iter(table.names().map(|name| name.0).chain(added.iter().copied()));
+    let has = |glyph: &str| all.contains(glyph);
     let is_new = |&(left, right, _): &(&str, &str, i32)| {
         (added.contains(left) || added.contains(right)) && has(left) && has(right)
     };

@@ -1,125 +1,145 @@
 //! Reading a pass while troff is still writing it.
 //!
-//! Whether a pass is the last is known only after it. So its reader is kept waiting at the end of
-//! the bytes, and then gets either their end or an error. A driver that succeeds has therefore
-//! read the document, and one that read a pass for nothing fails, and commits no file.
+//! troff writes to a file, and the reader looks for more every so often. A pipe would make troff
+//! wake the reader for every few kilobytes, and wait whenever that fell behind.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
-use super::Formatter;
-use super::job::{driver_options, with_paper};
-use super::pass::Run;
 use super::stream::Stream;
-use crate::error::Result;
 use crate::options::Options;
 use crate::reader::Input;
+
+/// How long a reader that has caught up with troff waits.
+const PAUSE: Duration = Duration::from_millis(3);
+
+/// How far a pass has come.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Stage {
+    #[default]
+    Running,
+    Ended,
+    /// Its output is the document.
+    Kept,
+    /// Nobody wants its output.
+    Dropped,
+}
+
+#[derive(Default)]
+struct Progress {
+    stage: Mutex<Stage>,
+    changed: Condvar,
+}
+
+impl Progress {
+    fn stage(&self) -> MutexGuard<'_, Stage> {
+        self.stage.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The formatter's end of a pass that others read. Dropping it stops them, unless it was kept.
+pub struct Live {
+    stream: Stream,
+    progress: Arc<Progress>,
+}
+
+impl Live {
+    /// `stream` is what troff is about to write.
+    pub fn new(stream: Stream) -> Self {
+        Self { stream, progress: Arc::default() }
+    }
+
+    /// The output as it comes.
+    pub fn input(&self) -> Input {
+        follow(&self.stream, &self.progress)
+    }
+
+    /// Says that troff has written all that it will.
+    pub fn end(&self) {
+        self.advance(Stage::Ended);
+    }
+
+    /// Says which stream is the document.
+    pub fn conclude(self, document: &Stream) {
+        if document.is(&self.stream) {
+            self.advance(Stage::Kept);
+        }
+    }
+
+    /// The pass as a driver with these options should have it.
+    pub fn early(&self, options: Options) -> Early {
+        Early { stream: self.stream.clone(), progress: self.progress.clone(), options }
+    }
+
+    fn advance(&self, next: Stage) {
+        let mut stage = self.progress.stage();
+        if *stage != Stage::Kept {
+            *stage = next;
+        }
+        self.progress.changed.notify_all();
+    }
+}
+
+impl Drop for Live {
+    fn drop(&mut self) {
+        self.advance(Stage::Dropped);
+    }
+}
+
+/// Where each pass that may be the last is announced.
+pub type Follower = Sender<Early>;
 
 /// A pass that has just been started, and may prove to be the document.
 pub struct Early {
     stream: Stream,
-    growth: Arc<Growth>,
-    paper: Option<String>,
+    progress: Arc<Progress>,
     /// The driver's options for it.
     pub options: Options,
 }
 
 impl Early {
-    /// troff's output as it comes.
-    pub fn input(&self) -> Result<Input> {
-        let reader = Reader { bytes: self.stream.bytes(), place: 0, growth: self.growth.clone() };
-        Ok(Input::reader(self.stream.name(), with_paper(reader, self.paper.as_deref())?.0))
+    /// troff's output as it comes. Reading fails once the pass is known not to be the last.
+    pub fn input(&self) -> Input {
+        follow(&self.stream, &self.progress)
+    }
+
+    /// Waits to hear whether the pass is the document.
+    pub fn is_kept(&self) -> bool {
+        let is_open = |stage: &mut Stage| matches!(stage, Stage::Running | Stage::Ended);
+        let stage = self.progress.changed.wait_while(self.progress.stage(), is_open);
+        *stage.unwrap_or_else(PoisonError::into_inner) == Stage::Kept
     }
 }
 
-/// Whoever wants to read passes early.
-pub struct Follower {
-    pub passes: Sender<Early>,
-    pub paper: Option<String>,
-}
-
-impl Follower {
-    /// Announces a pass, and returns what troff's output must be written to.
-    pub(super) fn announce(&self, formatter: &Formatter) -> Result<Tee> {
-        let stream = Stream::new(formatter.troff.output_name(), tempfile::tempfile()?);
-        let tee = Tee { stream: stream.clone(), growth: Arc::default() };
-        let (paper, options) = (self.paper.clone(), driver_options(&[formatter]));
-        // A follower that has lost interest is no reason to stop.
-        drop(self.passes.send(Early { stream, growth: tee.growth.clone(), paper, options }));
-        Ok(tee)
-    }
-}
-
-#[derive(Default)]
-struct Growth {
-    state: Mutex<State>,
-    changed: Condvar,
-}
-
-#[derive(Default)]
-struct State {
-    length: u64,
-    /// Whether the pass is the document, once that is known.
-    is_kept: Option<bool>,
-}
-
-impl Growth {
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn decide(&self, is_kept: bool) {
-        self.state().is_kept.get_or_insert(is_kept);
-        self.changed.notify_all();
-    }
-}
-
-/// The writing end. Dropping it tells the reader that the pass was for nothing.
-pub struct Tee {
-    pub stream: Stream,
-    growth: Arc<Growth>,
-}
-
-impl Tee {
-    /// Tells the reader whether what it has read is the run that will be printed.
-    pub fn conclude(self, printed: &Run) {
-        self.growth.decide(printed.status.success() && printed.stream.is(&self.stream));
-    }
-}
-
-impl Drop for Tee {
-    fn drop(&mut self) {
-        self.growth.decide(false);
-    }
-}
-
-impl Write for Tee {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.stream.append(bytes)?;
-        self.growth.state().length += bytes.len() as u64;
-        self.growth.changed.notify_all();
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
+fn follow(stream: &Stream, progress: &Arc<Progress>) -> Input {
+    let progress = progress.clone();
+    Input::reader(stream.name(), stream.bytes_through(|bytes| Reader { bytes, progress }))
 }
 
 struct Reader<R> {
     bytes: R,
-    place: u64,
-    growth: Arc<Growth>,
+    progress: Arc<Progress>,
 }
 
 impl<R: Read> Read for Reader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let is_dry = |state: &mut State| state.length <= self.place && state.is_kept.is_none();
-        let state = self.growth.changed.wait_while(self.growth.state(), is_dry);
-        if state.unwrap_or_else(PoisonError::into_inner).is_kept == Some(false) {
-            return Err(io::Error::other("this run of troff was not the last"));
+        loop {
+            let before = *self.progress.stage();
+            if before == Stage::Dropped {
+                return Err(io::Error::other("this run of troff was not the last"));
+            }
+            let length = self.bytes.read(buffer)?;
+            if length > 0 || before != Stage::Running || buffer.is_empty() {
+                return Ok(length);
+            }
+            let is_running = |stage: &mut Stage| *stage == Stage::Running;
+            drop(self.progress.changed.wait_timeout_while(
+                self.progress.stage(),
+                PAUSE,
+                is_running,
+            ));
         }
-        self.bytes.read(buffer).inspect(|&length| self.place += length as u64)
     }
 }

@@ -88,7 +88,8 @@ impl FontNames {
         let text = decode(input);
         for (name, rest) in text.lines().filter_map(request).filter(|it| NAMING.contains(&it.0)) {
             if name != "ds" || rest.starts_with("FAM ") {
-                words(rest).for_each(|word| self.mention(word));
+                let is_previous = |word: &&str| name == "ft" && *word == "P";
+                words(rest).filter(|word| !is_previous(word)).for_each(|word| self.mention(word));
             }
             if name.ends_with("special") {
                 self.special
@@ -103,7 +104,11 @@ impl FontNames {
                 Some((letter, _)) => Some(letter),
                 None => None,
             };
-            name.into_iter().for_each(|name| self.mention(name));
+            // P is the previous font, but also a family.
+            let is_family = text[at + 1..].starts_with('F');
+            name.filter(|&name| name != "P" || is_family)
+                .into_iter()
+                .for_each(|it| self.mention(it));
         }
     }
 

@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 use super::pass::{Pass, Purpose};
 use super::stream::Stream;
 use crate::error::Result;
-use crate::makeup::{Method, Options, PageStart, Variants, page_starts};
+use crate::makeup::{
+    FIRST_SPACE, Method, Options, PageStart, ReadTrial, Trial, Variants, page_starts,
+};
 use crate::reader::{Command, Input, Sink, read};
 
 /// The most times that the pages are worked out and troff is told of them.
@@ -30,15 +32,17 @@ pub fn typeset(
     let mut galley = Galley::new(options);
     loop {
         let stream = run(&galley.pass())?;
-        let mut try_all = |trials: &[Pass]| trials.iter().map(&mut run).collect();
+        let mut try_all = |trials: &[Pass], read: &ReadTrial<'_>| {
+            trials.iter().map(|trial| read(run(trial)?.input())).collect()
+        };
         if let Some(settled) = galley.learn(stream, &mut try_all)? {
             return Ok(settled.input());
         }
     }
 }
 
-/// Runs trial passes, and returns their output in the same order.
-type TryAll<'a> = dyn FnMut(&[Pass]) -> Result<Vec<Stream>> + 'a;
+/// Runs trial passes, and returns what is read from each, in the same order.
+type TryAll<'a> = dyn FnMut(&[Pass], &ReadTrial<'_>) -> Result<Vec<Trial>> + 'a;
 
 /// What is known of a galley's pages.
 pub struct Galley<'a> {
@@ -53,6 +57,11 @@ pub struct Galley<'a> {
 impl<'a> Galley<'a> {
     pub fn new(options: &'a Options) -> Self {
         Self { options, variants: None, told: Vec::new(), reruns: 0 }
+    }
+
+    /// The trial that will follow the next pass, if any will.
+    pub fn first_trial(&self) -> Option<Pass> {
+        (self.options.tries_variants() && self.variants.is_none()).then(|| trial(FIRST_SPACE))
     }
 
     /// The pass that comes next.
@@ -90,11 +99,10 @@ impl<'a> Galley<'a> {
 
     fn with_variants(&mut self, galley: Stream, try_all: &mut TryAll<'_>) -> Result<Stream> {
         let options = self.options;
-        if self.variants.is_none() && options.variants && options.method == Method::Optimal {
-            let try_spaces = |spaces: &[i64]| {
-                let trial = |space| Pass::new(Purpose::Trial, vec![format!("-rpm:space={space}")]);
-                let trials: Vec<Pass> = spaces.iter().map(trial).collect();
-                Ok(try_all(&trials)?.iter().map(Stream::input).collect())
+        if self.variants.is_none() && self.options.tries_variants() {
+            let try_spaces = |spaces: &[i64], read: &ReadTrial<'_>| {
+                let trials: Vec<Pass> = spaces.iter().copied().map(trial).collect();
+                try_all(&trials, read)
             };
             self.variants = Some(Variants::gather(galley.input(), try_spaces, options)?);
         }
@@ -105,6 +113,11 @@ impl<'a> Galley<'a> {
             None => Ok(galley),
         }
     }
+}
+
+/// The pass that sets the text with a word space, in twelfths.
+fn trial(space: i64) -> Pass {
+    Pass::new(Purpose::Trial, vec![format!("-rpm:space={space}")])
 }
 
 /// Whether the macros used a page number that only page makeup can know.

@@ -1,24 +1,28 @@
 //! Formatting from start to end: what is asked for, and what comes of it.
 
-use std::io::{self, BufRead, BufReader, Cursor, Read, Write};
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::panic::resume_unwind;
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::mpsc::Sender;
+use std::sync::{Arc, mpsc};
+use std::thread;
 
 use super::early::{Early, Follower};
 use super::locate::{self, Wanted};
 use super::messages::count_complaints;
 use super::pass::{Pass, Run};
-use super::programs::side_by_side;
 use super::setup::Setup;
 use super::source::survey::is_manual_page;
 use super::source::{Decoder, Text};
 use super::stream::Stream;
 use super::{Arguments, Formatter, Trace};
+use crate::backend::Encoding;
 use crate::error::{Error, Place, Result, Warnings};
 use crate::geometry::Size;
 use crate::options::Options;
+use crate::parallel::side_by_side;
 use crate::reader::Input;
+use crate::summary::Summary;
 
 /// How many manual pages are formatted before their output is gathered, each with a file open.
 const BATCH: usize = 32;
@@ -34,9 +38,9 @@ const FIGURE_MARGIN: f32 = 0.5;
 /// let mut job = Job::default();
 /// job.inputs.push(Input::file("paper.ms"));
 /// job.guess = true;
-/// let warnings = Warnings::default();
-/// let formatted = job.format(&Options::default(), &warnings, &mut std::io::stderr())?;
-/// formatted.convert(Output::File("paper.pdf".into()), &Encoding::default())?;
+/// let (encoding, options, warnings) = (Encoding::default(), Options::default(), Warnings::default());
+/// let formatted = job.format_for(&encoding, &options, &warnings, &mut std::io::stderr())?;
+/// formatted.convert(Output::File("paper.pdf".into()), &encoding)?;
 /// # Ok::<(), tympan::Error>(())
 /// ```
 #[derive(Default)]
@@ -53,19 +57,24 @@ pub struct Job {
     pub explain: bool,
     /// The paper to which the macro package should fit its pages.
     pub paper: Option<Size>,
-    /// Where to announce each pass that may be the last, so that it can be read while it runs.
-    pub(crate) early: Option<Sender<Early>>,
 }
 
 /// A source that troff has finished with.
 pub struct Formatted {
     parts: Vec<Part>,
-    stream: Stream,
-    /// `-dpaper`, which troff does not pass on.
-    paper: Option<String>,
+    pub(super) stream: Stream,
     /// The driver's options, with the places where the source's files are.
     pub(crate) options: Options,
     pub(crate) warnings: Warnings,
+    pub(crate) premade: Option<Premade>,
+}
+
+/// A document that the driver made while troff ran.
+pub struct Premade {
+    pub encoding: Encoding,
+    pub file: File,
+    pub summary: Summary,
+    pub warnings: Warnings,
 }
 
 /// One run of troff's in the stream.
@@ -85,22 +94,40 @@ impl Job {
         warnings: &Warnings,
         messages: &mut dyn Write,
     ) -> Result<Formatted> {
-        let (formatted, last) = self.format_with(None, options, warnings, messages)?;
-        match last.status.success() {
-            true => Ok(formatted),
-            false => Err(Error::input("troff failed, so nothing was written")),
-        }
+        self.format_with(None, None, options, warnings, messages).and_then(succeeded)
+    }
+
+    /// The same, while another thread gives `driver` each pass that may be the last, as troff writes
+    /// it. If the driver made something of the one that was, that is returned too.
+    pub(crate) fn format_beside<T: Send>(
+        self,
+        options: &Options,
+        warnings: &Warnings,
+        messages: &mut dyn Write,
+        driver: impl Fn(Input, &Options) -> Option<T> + Send,
+    ) -> (Result<Formatted>, Option<T>) {
+        let (follower, passes) = mpsc::channel();
+        let drive =
+            move |pass: Early| driver(pass.input(), &pass.options).filter(|_| pass.is_kept());
+        thread::scope(|scope| {
+            let follow = move || passes.into_iter().find_map(drive);
+            let thread = thread::Builder::new().spawn_scoped(scope, follow).ok();
+            let formatted = self.format_with(None, Some(follower), options, warnings, messages);
+            let made = thread.and_then(|it| it.join().unwrap_or_else(|panic| resume_unwind(panic)));
+            (formatted.and_then(succeeded), made)
+        })
     }
 
     /// The same with some troff. It stops after a run that fails, and returns the last run.
     pub(super) fn format_with(
         self,
         troff: Option<PathBuf>,
+        follower: Option<Follower>,
         options: &Options,
         warnings: &Warnings,
         messages: &mut dyn Write,
     ) -> Result<(Formatted, Run)> {
-        let Self { mut inputs, mut arguments, guess, explain, paper, early } = self;
+        let Self { mut inputs, mut arguments, guess, explain, paper } = self;
         arguments.check()?;
         let files = std::mem::take(&mut arguments.files);
         let reads_input = files.iter().any(|file| file == "-");
@@ -121,15 +148,19 @@ impl Job {
             true => texts.into_iter().map(|text| vec![text]).collect(),
             false => vec![texts],
         };
-        let named = arguments.values('d').rev().find_map(|string| string.strip_prefix("paper="));
-        let named = named.filter(|name| Size::named(name).is_some()).map(str::to_owned);
         let setup = Setup { arguments, guess, paper, troff, decoder, options: &options, warnings };
-        let follower = early
-            .filter(|_| sources.len() == 1)
-            .map(|passes| Follower { passes, paper: named.clone() });
+        // With -U, the document may still be changing the files that it names.
+        let follower = follower.filter(|_| sources.len() == 1 && !setup.arguments.has('U'));
         let (parts, stream, last) = format_each(&setup, sources, explain, follower, messages)?;
         let options = driver_options(&Vec::from_iter(parts.iter().map(|part| &part.formatter)));
-        Ok((Formatted { parts, stream, paper: named, options, warnings: warnings.clone() }, last))
+        Ok((Formatted { parts, stream, options, warnings: warnings.clone(), premade: None }, last))
+    }
+}
+
+fn succeeded((formatted, last): (Formatted, Run)) -> Result<Formatted> {
+    match last.status.success() {
+        true => Ok(formatted),
+        false => Err(Error::input("troff failed, so nothing was written")),
     }
 }
 
@@ -148,20 +179,6 @@ pub(super) fn driver_options(formatters: &[&Formatter]) -> Options {
     options.watches_edges =
         how.crop.is_none() && how.magnify.is_none() && how.offset == Default::default();
     options
-}
-
-/// troff's output with the name of its paper in it, and whether it is a stream of commands at all.
-pub(super) fn with_paper<R: Read>(
-    bytes: R,
-    paper: Option<&str>,
-) -> Result<(impl Read + use<R>, bool)> {
-    let (mut rest, mut opening) = (BufReader::new(bytes), Vec::new());
-    while !opening.ends_with(b"x init\n") && rest.read_until(b'\n', &mut opening)? > 0 {}
-    let is_stream = opening.ends_with(b"x init\n");
-    if let Some(name) = paper.filter(|_| is_stream) {
-        writeln!(opening, "x X tympan: paper {name}")?;
-    }
-    Ok((Cursor::new(opening).chain(rest), is_stream))
 }
 
 /// Formats each source by itself, and joins their output.
@@ -218,29 +235,22 @@ impl Formatted {
         self.options.used.list()
     }
 
-    /// troff's output, and whether there is any.
-    pub(super) fn bytes(&self) -> Result<(impl Read + Send + use<>, bool)> {
-        with_paper(self.stream.bytes(), self.paper.as_deref())
-    }
-
     /// Writes troff's own output, as `groff -Z` does.
     pub fn write(&self, out: &mut dyn Write) -> Result<()> {
         if self.options.strict {
             self.warnings.refuse_any()?;
         }
-        io::copy(&mut self.bytes()?.0, out)?;
+        io::copy(&mut self.stream.bytes(), out)?;
         Ok(out.flush()?)
     }
 
     /// troff's output, for the driver.
     pub(crate) fn input(&self) -> Result<Input> {
-        match self.bytes()? {
-            (bytes, true) => Ok(Input::reader(self.stream.name(), bytes)),
-            _ => {
-                let place = Place::new(self.parts[0].formatter.source.name(), 0);
-                Err(Error::input("the document prints nothing, so it has no pages").at(place))
-            }
+        if self.stream.has_commands()? {
+            return Ok(self.stream.input());
         }
+        let place = Place::new(self.parts[0].formatter.source.name(), 0);
+        Err(Error::input("the document prints nothing, so it has no pages").at(place))
     }
 
     /// Runs troff once more. Returns the source as it was read, and the output in the colours that
@@ -270,8 +280,7 @@ impl Formatted {
             drop(self.stream.bytes().read_to_end(&mut bytes));
         }
         let lines: Vec<&[u8]> = bytes.split(|&byte| byte == b'\n').collect();
-        let added = u64::from(self.paper.is_some());
-        let index = |place: &Place| place.line.saturating_sub(1 + added) as usize;
+        let index = |place: &Place| place.line.saturating_sub(1) as usize;
         let part = |place: &Place| self.parts.partition_point(|it| it.start <= index(place)) - 1;
         lost.sort_by_key(|(place, _)| place.line);
         for group in lost.chunk_by_mut(|one, other| part(one.0) == part(other.0)) {

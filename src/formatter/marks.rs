@@ -15,6 +15,11 @@ const ADAPTED: &str = "an man andoc mandoc an-old doc mdoc s ms spdf pm e me m m
 /// The register by which tympan.tmac knows that marks are wanted.
 pub const REGISTER: &str = "tympan:tagging=1";
 
+/// Whether `-mPACKAGE` names one of those.
+pub fn is_adapted(package: &str) -> bool {
+    ADAPTED.split(' ').any(|name| name == package)
+}
+
 /// Whether marks would say anything, and can be had without changing a page.
 pub fn are_wanted(survey: &Survey<'_>, arguments: &Arguments) -> bool {
     let is_loaded = |name| survey.loads(name) || arguments.values('m').any(|it| it == name);

@@ -9,6 +9,7 @@ mod arguments;
 mod cells;
 mod characters;
 mod early;
+mod euro;
 mod facts;
 mod fonts;
 mod formulas;
@@ -37,17 +38,18 @@ mod troff;
 mod wrapper;
 
 pub use arguments::Arguments;
-pub use early::Early;
 pub use galley::typeset;
-pub use job::{Formatted, Job};
+pub use job::{Formatted, Job, Premade};
 pub use overlay::{DRIVERS, WRAPPER, has_macros, lay_out, stand_in};
 pub use programs::real_groff;
 pub use trace::{Stop, Trace};
 pub use wrapper::wrap;
 
 use crate::error::{Place, Result, Warnings};
+use crate::makeup::ReadTrial;
+use crate::makeup::marked::Frames;
 use crate::options::Options;
-use early::{Follower, Tee};
+use early::{Follower, Live};
 use facts::Facts;
 use galley::Galley;
 use pass::{Pass, Purpose, Run};
@@ -65,6 +67,8 @@ struct Formatter {
     source: Source,
     facts: Facts,
     is_figure: bool,
+    /// What the driver must be told that troff does not pass on.
+    controls: Vec<String>,
     options: Options,
     warnings: Warnings,
 }
@@ -73,13 +77,16 @@ impl Formatter {
     /// Runs troff until a pass teaches nothing new, and returns that pass.
     fn format(&mut self, follower: Option<&Follower>) -> Result<Run> {
         let mut followed = None;
-        let run = self.settle(follower, &mut followed)?;
-        followed.into_iter().for_each(|tee| tee.conclude(&run));
+        let mut run = self.settle(follower, &mut followed)?;
+        run.stream = run.stream.with_controls(&self.controls);
+        if let Some(live) = followed.filter(|_| run.status.success()) {
+            live.conclude(&run.stream);
+        }
         Ok(run)
     }
 
     /// The same, with the pass that a follower is reading left in `followed`.
-    fn settle(&mut self, follower: Option<&Follower>, followed: &mut Option<Tee>) -> Result<Run> {
+    fn settle(&mut self, follower: Option<&Follower>, followed: &mut Option<Live>) -> Result<Run> {
         // With -a, troff writes a sketch of the text, and no commands.
         let makeup = Some(&self.options.makeup).filter(|_| !self.troff.has_option('a'));
         let mut galley = makeup.filter(|_| self.troff.loads("pm")).map(Galley::new);
@@ -91,11 +98,31 @@ impl Formatter {
                 .or_else(|| galley.as_ref().map(Galley::pass))
                 .or_else(|| steering.as_ref().map(Steering::pass));
             let pass = pass.unwrap_or_default();
-            // A steered pass is never printed as it stands.
-            let follower =
-                follower.filter(|_| pass.purpose == Purpose::Document && steering.is_none());
-            *followed = follower.map(|follower| follower.announce(self)).transpose()?;
-            let mut run = self.troff.run_into(&pass, followed.as_mut())?;
+            let output = self.troff.output()?;
+            let printed = match (&galley, &steering) {
+                _ if pass.purpose != Purpose::Document => None,
+                // Variants are put into a galley after its pass.
+                (Some(_), _) if self.options.makeup.tries_variants() => None,
+                (_, Some(steering)) => steering.as_printed(&output.stream),
+                _ => Some(output.stream.clone()),
+            };
+            *followed = follower.zip(printed).map(|(follower, stream)| {
+                let live = Live::new(stream.with_controls(&self.controls));
+                // A follower that has lost interest is no reason to stop.
+                drop(follower.send(live.early(job::driver_options(&[self]))));
+                live
+            });
+            let is_document = pass.purpose == Purpose::Document;
+            let trial = (galley.as_ref().and_then(Galley::first_trial))
+                .or_else(|| steering.as_ref()?.first_trial())
+                .filter(|_| is_document);
+            let troff = &self.troff;
+            let (mut run, frames) =
+                troff.foreseeing(trial, || match steering.is_some() && is_document {
+                    true => troff.run_reading(&pass, output, |input| Frames::read(input).ok()),
+                    false => troff.run_into(&pass, output).map(|run| (run, None)),
+                })?;
+            followed.iter().for_each(Live::end);
             // An untagged document is better than none, and if it fails too, the messages are its own.
             if !run.status.success() && self.troff.drop_marks() {
                 continue;
@@ -125,7 +152,7 @@ impl Formatter {
                 self.warn("this sandbox hides the system's fonts; run tympan install to list them");
             }
             if let Some(steering) = &mut steering {
-                match steering.learn(run, &self.troff)? {
+                match steering.learn(run, frames, &self.troff)? {
                     Some(run) => return Ok(run),
                     None => continue,
                 }
@@ -134,8 +161,8 @@ impl Formatter {
             let Some(galley) = galley.as_mut().filter(|_| run.status.success()) else {
                 return Ok(run);
             };
-            let mut try_all = |trials: &[Pass]| {
-                Ok(self.troff.run_all(trials)?.into_iter().map(|run| run.stream).collect())
+            let mut try_all = |trials: &[Pass], read: &ReadTrial<'_>| {
+                self.troff.run_all(trials, |_, run| read(run.stream.input()))
             };
             if let Some(settled) = galley.learn(run.stream, &mut try_all)? {
                 run.stream = settled;

@@ -28,3 +28,10 @@ pub fn tell(paper: Size, arguments: &mut Arguments) {
         }
     }
 }
+
+/// What tells the driver of `-dpaper`, which troff does not pass on.
+pub fn controls(arguments: &Arguments) -> Vec<String> {
+    let named = arguments.values('d').rev().find_map(|string| string.strip_prefix("paper="));
+    let known = named.filter(|name| Size::named(name).is_some());
+    Vec::from_iter(known.map(|name| format!("tympan: paper {name}")))
+}

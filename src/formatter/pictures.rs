@@ -23,6 +23,7 @@ pub struct Pictures(Lookup<Size>);
 
 /// The pictures that a source names outright. Measuring them first saves a pass.
 pub fn named_in(source: &str) -> impl Iterator<Item = &str> {
+    let source = if source.contains("PIC") || source.contains("PDF_IMAGE") { source } else { "" };
     source.lines().filter_map(request).filter_map(|(name, rest)| {
         let mut words = ["PDFPIC", "PSPIC", "PDF_IMAGE"].contains(&name).then(|| words(rest))?;
         let file = match words.next()? {

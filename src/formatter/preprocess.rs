@@ -1,6 +1,6 @@
 //! groff's preprocessors: what each is for, and running those that were asked for.
 
-use super::programs::{self, Piped};
+use super::programs::{self, Ended};
 use super::source::survey::Survey;
 use super::source::{Origin, escape};
 use super::{Arguments, cells, formulas};
@@ -145,9 +145,7 @@ fn pipe(
         }
         commands.push(command);
     }
-    let mut piped = programs::pipe(commands, programs::file_of(&source)?)?;
-    let output = piped.bytes()?;
-    let Piped { errors, statuses, .. } = piped;
+    let (output, Ended { errors, statuses }) = programs::filter(commands, &source)?;
     messages.extend(errors);
     // When one stops early those before it lose their reader, so the last failure is the cause.
     if let Some((failed, _)) = chosen.iter().zip(statuses).rfind(|(_, status)| !status.success()) {

@@ -5,7 +5,6 @@ use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
-use std::sync::Mutex;
 
 use crate::environment::{from_variable, program, program_in};
 use crate::error::{Error, Result};
@@ -58,33 +57,26 @@ pub fn command(program: &Path) -> Command {
     command
 }
 
-/// What a pipeline made.
-pub struct Piped {
-    /// The last program's output, from its start.
-    pub output: File,
+/// What a pipeline said, and how each of its programs ended.
+pub struct Ended {
     pub errors: Vec<u8>,
     pub statuses: Vec<ExitStatus>,
 }
 
-impl Piped {
-    pub fn bytes(&mut self) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.output.read_to_end(&mut bytes)?;
-        Ok(bytes)
-    }
+/// Puts some bytes through programs, each reading the one before, and returns what comes out.
+pub fn filter(commands: Vec<Command>, bytes: &[u8]) -> Result<(Vec<u8>, Ended)> {
+    let (mut input, mut output) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    input.write_all(bytes)?;
+    input.rewind()?;
+    let (ended, mut bytes) = (pipe(commands, input, &output)?, Vec::new());
+    output.rewind()?;
+    output.read_to_end(&mut bytes)?;
+    Ok((bytes, ended))
 }
 
-/// A nameless file that holds some bytes, to be a program's input.
-pub fn file_of(bytes: &[u8]) -> Result<File> {
-    let mut file = tempfile::tempfile()?;
-    file.write_all(bytes)?;
-    file.rewind()?;
-    Ok(file)
-}
-
-/// Runs programs, each reading the one before, and waits for them all.
-pub fn pipe(commands: Vec<Command>, input: File) -> Result<Piped> {
-    let (mut output, (mut said, say)) = (tempfile::tempfile()?, io::pipe()?);
+/// Runs programs from one file to another, and waits for them all.
+pub fn pipe(commands: Vec<Command>, input: File, output: &File) -> Result<Ended> {
+    let (mut said, say) = io::pipe()?;
     let (mut input, mut running, count) = (Stdio::from(input), Vec::new(), commands.len());
     for (number, mut command) in (1..).zip(commands) {
         let (next, out): (Stdio, Stdio) = match number == count {
@@ -98,50 +90,5 @@ pub fn pipe(commands: Vec<Command>, input: File) -> Result<Piped> {
     let mut errors = Vec::new();
     said.read_to_end(&mut errors)?;
     let statuses = running.into_iter().map(Running::wait).collect::<Result<_>>()?;
-    output.rewind()?;
-    Ok(Piped { output, errors, statuses })
-}
-
-/// Runs one program, and passes its output on as it comes. Returns its messages and its status.
-pub fn run_into(
-    mut command: Command,
-    input: File,
-    out: &mut impl Write,
-) -> Result<(Vec<u8>, ExitStatus)> {
-    let ((mut output, write), mut said) = (io::pipe()?, tempfile::tempfile()?);
-    let running = Running::start(command.stdin(input).stdout(write).stderr(said.try_clone()?))?;
-    // The command holds the pipe open.
-    drop(command);
-    io::copy(&mut output, out)?;
-    let (status, mut errors) = (running.wait()?, Vec::new());
-    said.rewind()?;
-    said.read_to_end(&mut errors)?;
-    Ok((errors, status))
-}
-
-/// Does independent pieces of work, `at_once` at a time, and returns their results in order.
-pub fn side_by_side<T: Send, R: Send>(
-    pieces: Vec<T>,
-    at_once: usize,
-    work: impl Fn(T) -> R + Sync,
-) -> Vec<R> {
-    let threads = at_once.min(pieces.len());
-    let waiting = Mutex::new(pieces.into_iter().enumerate());
-    let share = || {
-        let taken = std::iter::from_fn(|| waiting.lock().ok()?.next());
-        taken.map(|(turn, piece)| (turn, work(piece))).collect::<Vec<_>>()
-    };
-    let mut results = std::thread::scope(|scope| {
-        // A thread that cannot be started leaves its share to the others.
-        let others: Vec<_> = (1..threads)
-            .filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, share).ok())
-            .collect();
-        let mut results = share();
-        for other in others {
-            results.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        }
-        results
-    });
-    results.sort_by_key(|(turn, _)| *turn);
-    results.into_iter().map(|(_, result)| result).collect()
+    Ok(Ended { errors, statuses })
 }

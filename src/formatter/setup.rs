@@ -8,7 +8,7 @@ use super::scripts::Scripts;
 use super::source::survey::Survey;
 use super::source::{Decoder, Source, Text};
 use super::troff::{Troff, device_for};
-use super::{Arguments, Formatter, marks, overlay, paper, preprocess, programs, tables};
+use super::{Arguments, Formatter, euro, marks, overlay, paper, preprocess, programs, tables};
 use crate::error::{Error, Result, Warnings};
 use crate::geometry::Size;
 use crate::leftovers::Scratch;
@@ -93,6 +93,9 @@ impl Setup<'_> {
         let texts = Vec::from_iter(
             [&input].into_iter().chain(copies.iter().map(|it| &it.1)).map(|it| &it[..]),
         );
+        if euro::is_idle(&texts, &arguments) {
+            scratch.write(euro::MACROS, "")?;
+        }
         facts.scripts =
             Scripts::new(source.name(), &texts, &mut arguments, &options, self.warnings);
         facts.characters.fonts.take_in(&mut arguments, &options)?;
@@ -108,7 +111,8 @@ impl Setup<'_> {
         let mut troff =
             Troff::new(program, arguments, &input, folders, scratch, options.thread_count())?;
         copies.into_iter().for_each(|(name, _)| troff.add_input(name));
-        Ok(Formatter { troff, source, facts, is_figure, options, warnings: self.warnings.clone() })
+        let (controls, warnings) = (paper::controls(&self.arguments), self.warnings.clone());
+        Ok(Formatter { troff, source, facts, is_figure, controls, options, warnings })
     }
 
     /// Adds to groff's arguments what tympan's own options mean to troff.

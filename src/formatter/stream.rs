@@ -1,23 +1,28 @@
 //! troff's output, kept in a nameless file so that it can be read any number of times.
 
 use std::fs::File;
-use std::io::{self, BufWriter, IntoInnerError, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Cursor, IntoInnerError, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::Result;
 use crate::reader::{Input, Writer, read};
+
+/// The line that ends the opening of a stream of commands.
+const INIT: &[u8] = b"x init\n";
 
 /// One run's output. Clones share the file.
 #[derive(Clone)]
 pub struct Stream {
     name: Arc<str>,
     file: Arc<Mutex<File>>,
+    /// The lines that are read after the opening, as if troff had written them.
+    added: Box<str>,
 }
 
 impl Stream {
-    /// The whole of a file that has been written.
+    /// The whole of a file.
     pub fn new(name: &str, file: File) -> Self {
-        Self { name: name.into(), file: Arc::new(Mutex::new(file)) }
+        Self { name: name.into(), file: Arc::new(Mutex::new(file)), added: Box::default() }
     }
 
     /// The commands that `write` sends.
@@ -34,24 +39,37 @@ impl Stream {
         Self::written(&input.name().clone(), |writer| read(input, writer))
     }
 
-    pub fn append(&self, bytes: &[u8]) -> io::Result<()> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::End(0))?;
-        file.write_all(bytes)
+    /// The same with some device controls first, which tell the driver what troff does not.
+    #[must_use]
+    pub fn with_controls(self, controls: &[String]) -> Self {
+        let lines = controls.iter().map(|control| format!("x X {}\n", control.replace('\n', " ")));
+        Self { added: (String::from_iter(lines) + &self.added).into(), ..self }
     }
 
-    /// Whether one is a clone of the other.
+    /// Whether the two are one run's output, with the same controls.
     pub fn is(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.file, &other.file)
+        Arc::ptr_eq(&self.file, &other.file) && self.added == other.added
     }
 
     pub fn name(&self) -> &str {
         &self.name
     }
 
+    /// Whether it is commands. It is empty if the document prints nothing, and text with -a.
+    pub fn has_commands(&self) -> Result<bool> {
+        Ok(opening(&mut BufReader::new(self.bytes()))?.ends_with(INIT))
+    }
+
     /// The bytes from the start. Each reader keeps its own place.
     pub fn bytes(&self) -> impl Read + Send + use<> {
-        Reader { file: self.file.clone(), place: 0 }
+        self.bytes_through(std::convert::identity)
+    }
+
+    /// The same, with the file read through what `wrap` makes of it.
+    pub fn bytes_through<R: Read, W: FnOnce(FileReader) -> R>(&self, wrap: W) -> Reader<R> {
+        let rest = BufReader::new(wrap(FileReader { file: self.file.clone(), place: 0 }));
+        let added = Some(self.added.clone()).filter(|added| !added.is_empty());
+        Reader { added, opening: Cursor::default(), rest }
     }
 
     pub fn input(&self) -> Input {
@@ -59,12 +77,42 @@ impl Stream {
     }
 }
 
-struct Reader {
+/// Reads up to the end of the opening, or all that there is.
+fn opening(bytes: &mut impl BufRead) -> io::Result<Vec<u8>> {
+    let mut opening = Vec::new();
+    while !opening.ends_with(INIT) && bytes.read_until(b'\n', &mut opening)? > 0 {}
+    Ok(opening)
+}
+
+pub struct Reader<R> {
+    /// The lines to add, until they have been put after the opening.
+    added: Option<Box<str>>,
+    opening: Cursor<Vec<u8>>,
+    rest: BufReader<R>,
+}
+
+impl<R: Read> Read for Reader<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if let Some(added) = self.added.take() {
+            let mut opening = opening(&mut self.rest)?;
+            if opening.ends_with(INIT) {
+                opening.extend(added.bytes());
+            }
+            self.opening = Cursor::new(opening);
+        }
+        match self.opening.read(buffer)? {
+            0 => self.rest.read(buffer),
+            length => Ok(length),
+        }
+    }
+}
+
+pub struct FileReader {
     file: Arc<Mutex<File>>,
     place: u64,
 }
 
-impl Read for Reader {
+impl Read for FileReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         file.seek(SeekFrom::Start(self.place))?;

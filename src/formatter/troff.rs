@@ -1,23 +1,31 @@
 //! Starts troff.
 
 use std::fs::File;
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::{env, thread};
 
 use super::Arguments;
-use super::early::Tee;
+use super::early::Live;
 use super::messages::Channel;
 use super::pass::{Pass, Run};
-use super::programs::{self, Piped, side_by_side};
+use super::programs::{self, Ended};
 use super::stream::Stream;
 use crate::environment::user_fonts;
 use crate::error::Result;
 use crate::leftovers::Scratch;
+use crate::parallel::side_by_side;
+use crate::reader::Input;
 
 /// The name of troff's standard input in the scratch folder.
 const INPUT: &str = "tympan-input";
 /// The options of groff's that are troff's.
 const OPTIONS: &str = "abcCdEfFmMnorTUwW";
+
+/// troff allocates each glyph, and frees them a line at a time, which overflows glibc's quick lists.
+const TUNING: (&str, &str) = ("GLIBC_TUNABLES", "glibc.malloc.tcache_count=4096");
 
 /// troff, with all that is the same in every pass.
 pub struct Troff {
@@ -34,6 +42,15 @@ pub struct Troff {
     /// How many passes may run at the same time, and how many have been started.
     at_once: usize,
     passes: AtomicUsize,
+    /// A pass that was run before it was asked for, with the latest facts.
+    foreseen: Mutex<Option<Run>>,
+}
+
+/// Where one pass will write.
+pub struct Output {
+    number: usize,
+    written: File,
+    pub stream: Stream,
 }
 
 /// The device for which troff is run, when the user has named this one.
@@ -79,15 +96,12 @@ impl Troff {
             output_name: output_name(folders.0),
             at_once,
             passes: AtomicUsize::new(0),
+            foreseen: Mutex::default(),
         })
     }
 
     pub fn device(&self) -> &str {
         self.device
-    }
-
-    pub fn output_name(&self) -> &str {
-        &self.output_name
     }
 
     pub fn scratch(&self) -> &Scratch {
@@ -122,38 +136,88 @@ impl Troff {
 
     /// Gives every later pass these requests, which tympan.tmac reads before anything else.
     pub fn tell(&self, facts: &str) -> Result<()> {
+        *self.foreseen() = None;
         self.scratch.write("tympan-facts.tmac", self.channel.macros() + facts).map(drop)
     }
 
     pub fn run(&self, pass: &Pass) -> Result<Run> {
-        self.run_into(pass, None)
+        let done = self.foreseen().take_if(|run| run.pass == *pass);
+        done.map_or_else(|| self.run_into(pass, self.output()?), Ok)
     }
 
-    /// With a `tee`, the output can be read as it comes.
-    pub fn run_into(&self, pass: &Pass, tee: Option<&mut Tee>) -> Result<Run> {
+    /// Does some `work`, and beside it a pass that is likely to be wanted next.
+    pub fn foreseeing<T>(&self, next: Option<Pass>, work: impl FnOnce() -> T) -> T {
+        thread::scope(|scope| {
+            if let Some(pass) = next.filter(|_| self.at_once > 1) {
+                let run = move || {
+                    let run = self.run(&pass).ok();
+                    *self.foreseen() = run;
+                };
+                // If it cannot be run now, it will be later.
+                drop(thread::Builder::new().spawn_scoped(scope, run));
+            }
+            work()
+        })
+    }
+
+    fn foreseen(&self) -> MutexGuard<'_, Option<Run>> {
+        self.foreseen.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A file for a pass's output.
+    pub fn output(&self) -> Result<Output> {
+        let number = self.passes.fetch_add(1, Ordering::Relaxed);
+        let (written, read) = self.scratch.nameless(&format!("tympan-output-{number}"))?;
+        Ok(Output { number, written, stream: Stream::new(&self.output_name, read) })
+    }
+
+    pub fn run_into(&self, pass: &Pass, output: Output) -> Result<Run> {
         let mut arguments = self.arguments.clone();
         if !pass.macros.is_empty() {
-            let name = format!("tympan-pass-{}", self.passes.fetch_add(1, Ordering::Relaxed));
+            let name = format!("tympan-pass-{}", output.number);
             self.scratch.write(&format!("{name}.tmac"), &pass.macros)?;
             arguments.add('m', name);
         }
         let mut command = programs::command(&self.program);
         command.args(&pass.arguments).args(arguments.words());
+        if env::var_os(TUNING.0).is_none() {
+            command.env(TUNING.0, TUNING.1);
+        }
         let input = File::open(self.scratch.path().join(INPUT))?;
-        let (stream, (errors, status)) = match tee {
-            Some(tee) => (tee.stream.clone(), programs::run_into(command, input, tee)?),
-            None => {
-                let Piped { output, errors, statuses } = programs::pipe(vec![command], input)?;
-                (Stream::new(&self.output_name, output), (errors, statuses[0]))
-            }
-        };
+        let Ended { errors, statuses } = programs::pipe(vec![command], input, &output.written)?;
         let said = self.channel.sort(&programs::own_name(&self.program), &errors, pass.purpose);
-        Ok(Run { pass: pass.clone(), stream, status, said })
+        Ok(Run { pass: pass.clone(), stream: output.stream, status: statuses[0], said })
     }
 
-    /// Runs passes that do not depend on each other, several at the same time.
-    pub fn run_all(&self, passes: &[Pass]) -> Result<Vec<Run>> {
-        let runs = side_by_side(Vec::from_iter(passes), self.at_once, |pass| self.run(pass));
-        runs.into_iter().collect()
+    /// The same, while another thread gives the output to `read`.
+    pub fn run_reading<T: Send>(
+        &self,
+        pass: &Pass,
+        output: Output,
+        read: impl Fn(Input) -> T + Sync,
+    ) -> Result<(Run, T)> {
+        let live = Live::new(output.stream.clone());
+        thread::scope(|scope| {
+            let start = || thread::Builder::new().spawn_scoped(scope, || read(live.input())).ok();
+            let reader = (self.at_once > 1).then(start).flatten();
+            let run = self.run_into(pass, output);
+            live.end();
+            let result = match reader {
+                Some(reader) => reader.join().unwrap_or_else(|panic| resume_unwind(panic)),
+                None => read(live.input()),
+            };
+            Ok((run?, result))
+        })
+    }
+
+    /// Runs passes that do not depend on each other, several at the same time, and gives each to
+    /// `read` as it ends.
+    pub fn run_all<T: Send>(
+        &self,
+        passes: &[Pass],
+        read: impl Fn(usize, Run) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let work = |(number, pass)| read(number, self.run(pass)?);
+        side_by_side(passes.iter().enumerate().collect(), self.at_once, work).into_iter().collect()
     }
 }

@@ -22,13 +22,13 @@ pub fn wrap(
     out: &mut dyn Write,
 ) -> Result<ExitStatus> {
     let (job, warnings) = (Job { arguments, ..Job::default() }, Warnings::default());
-    let (formatted, last) = job.format_with(Some(program.into()), options, &warnings, messages)?;
+    let (formatted, last) =
+        job.format_with(Some(program.into()), None, options, &warnings, messages)?;
     warnings.list().iter().try_for_each(|warning| writeln!(messages, "tympan: {warning}"))?;
-    let (mut bytes, is_stream) = formatted.bytes()?;
-    io::copy(&mut bytes, out)?;
+    io::copy(&mut formatted.stream.bytes(), out)?;
     // A troff that fails still ends its output neatly. Opening a run that never ends tells
     // the driver, which then leaves an existing file alone.
-    if is_stream && !last.status.success() {
+    if !last.status.success() && formatted.stream.has_commands()? {
         writeln!(out, "x T pdf")?;
     }
     out.flush()?;

@@ -47,13 +47,13 @@ pub use freeze::Freeze;
 pub use options::{Method, Options, Weights};
 pub use report::{ColumnReport, FigureReport, Grade, PageReport, Report};
 pub(crate) use starts::PageStart;
-pub(crate) use variants::Variants;
+pub(crate) use variants::{FIRST_SPACE, ReadTrial, Trial, Variants};
 
 // The released name of a function that belongs to the formatter. Nothing here uses it.
 pub use crate::formatter::typeset;
 
 use crate::error::{Error, Place, Result, Warnings};
-use crate::reader::{Command, Input, Sink, read};
+use crate::reader::{Ahead, Command, Input, Sink, read};
 use galley::Builder;
 use marked::{Marked, NOTICE};
 use probe::{Probe, Verdict};
@@ -296,6 +296,20 @@ impl<S: Sink> Sink for Makeup<S> {
             return Ok(());
         }
         self.slow(command, line)
+    }
+
+    #[inline(always)]
+    fn take_words(&mut self, ahead: &mut Ahead<'_>) {
+        if let Mode::Pass { .. } = self.mode {
+            self.sink.take_words(ahead);
+        }
+    }
+
+    #[inline(always)]
+    fn take_letters(&mut self, ahead: &mut Ahead<'_>) {
+        if let Mode::Pass { .. } = self.mode {
+            self.sink.take_letters(ahead);
+        }
     }
 }
 

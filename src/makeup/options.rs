@@ -46,6 +46,13 @@ pub struct Options {
     pub weights: Weights,
 }
 
+impl Options {
+    /// Whether troff is to be asked for other settings of the paragraphs.
+    pub(crate) fn tries_variants(&self) -> bool {
+        self.variants && self.method == Method::Optimal
+    }
+}
+
 /// Limits and demerits. A column of badness b costs b² demerits.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -16,6 +16,7 @@ use crate::reader::{Command, Input, Sink, read};
 
 /// The word spaces that are tried, in twelfths of the normal one. The narrowest is TeX's limit.
 const SPACES: [Len; 5] = [8, 10, 15, 18, 22];
+pub const FIRST_SPACE: Len = SPACES[0];
 /// What any variant costs beyond its worse spacing, so that none is taken for nothing.
 const LEAST_COST: Len = 1000;
 /// A last line is a stub if it is one word, or less than this part of the measure.
@@ -93,7 +94,7 @@ impl Standard {
 /// The median word space of a line, and the number of them. Spaces after a sentence are wider,
 /// and those before a change of font are not measured.
 pub fn word_space(vbox: &VBox) -> (Len, usize) {
-    let (mut widths, mut count, mut spaced) = (Vec::new(), 0, false);
+    let (mut widths, mut count, mut spaced) = (Vec::with_capacity(32), 0, false);
     for slug in &vbox.slugs {
         slug.recording.scan(|command| {
             match command {
@@ -104,8 +105,8 @@ pub fn word_space(vbox: &VBox) -> (Len, usize) {
             spaced = command == Command::WordSpace;
         });
     }
-    widths.sort_unstable();
-    widths.get(widths.len().saturating_sub(1) / 2).map_or((0, 0), |&width| (width, count))
+    let Some(last) = widths.len().checked_sub(1) else { return (0, 0) };
+    (*widths.select_nth_unstable(last / 2).1, count)
 }
 
 /// Reads a galley without making it up.
@@ -180,15 +181,21 @@ fn paragraphs(input: Input, options: &Options) -> Result<Vec<((u32, u32), Paragr
 /// A cost, and the setting that has it.
 type Variant = (Len, Paragraph);
 
+/// The variants that one other word space gives.
+pub struct Trial(Vec<((u32, u32), Variant)>);
+
+/// Finds them in the galley that was set with it. Several threads may do so at once.
+pub type ReadTrial<'a> = dyn Fn(Input) -> Result<Trial> + Sync + 'a;
+
 /// The variants of a document's paragraphs.
 #[derive(Default)]
 pub struct Variants(FxHashMap<(u32, u32), Vec<Variant>>);
 
 impl Variants {
-    /// `set_with` gives the same document set with each of some word spaces, in twelfths.
+    /// `set_with` reads the same document set with each of some word spaces, in twelfths.
     pub fn gather(
         galley: Input,
-        set_with: impl FnOnce(&[Len]) -> Result<Vec<Input>>,
+        set_with: impl FnOnce(&[Len], &ReadTrial<'_>) -> Result<Vec<Trial>>,
         options: &Options,
     ) -> Result<Self> {
         let own: FxHashMap<_, _> = paragraphs(galley, options)?.into_iter().collect();
@@ -196,11 +203,14 @@ impl Variants {
         let Some(standard) = Standard::of(own.values(), &options.weights) else {
             return Ok(variants);
         };
-        for trial in set_with(&standard.spaces())? {
-            for (key, other) in paragraphs(trial, options)? {
-                let Some(cost) = own.get(&key).and_then(|own| standard.cost(own, &other)) else {
-                    continue;
-                };
+        let read = |trial| {
+            let varied = paragraphs(trial, options)?.into_iter().filter_map(|(key, other)| {
+                Some((key, (standard.cost(own.get(&key)?, &other)?, other)))
+            });
+            Ok(Trial(varied.collect()))
+        };
+        for trial in set_with(&standard.spaces(), &read)? {
+            for (key, (cost, other)) in trial.0 {
                 let known = variants.0.entry(key).or_default();
                 match known.iter_mut().find(|(_, rival)| rival.rows.len() == other.rows.len()) {
                     Some(rival) if rival.0 <= cost => {}

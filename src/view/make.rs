@@ -1,8 +1,7 @@
 //! From the document's files to an edition, with the pages taken as troff writes them.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, mpsc};
-use std::thread;
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
@@ -102,7 +101,7 @@ impl<'a> Maker<'a> {
         }
         let snapshots = inputs.into_iter().map(snapshot).collect::<Result<Vec<_>>>()?;
         let rendered = self.render(snapshots.iter().map(input_of).collect(), &options);
-        pass_on(&rendered.warnings, warnings);
+        warnings.take_over(&rendered.warnings);
         self.post(rendered, Origin::Output(snapshots), &options, round).map(drop)
     }
 
@@ -114,18 +113,10 @@ impl<'a> Maker<'a> {
         warnings: &Warnings,
         said: &mut Vec<u8>,
     ) -> Result<()> {
-        let (early, passes) = mpsc::channel();
         let (arguments, paper) = (self.subject.arguments.clone(), self.subject.paper);
-        let job =
-            Job { inputs, arguments, guess: true, paper, early: Some(early), ..Job::default() };
-        let (formatted, followed) = thread::scope(|scope| {
-            let follower = scope.spawn(|| {
-                let rendered = passes.into_iter().map(|pass: crate::formatter::Early| {
-                    Some(self.render(vec![pass.input().ok()?], &pass.options))
-                });
-                rendered.flatten().find(|it| it.summary.is_ok())
-            });
-            (job.format(options, warnings, said), follower.join().ok().flatten())
+        let job = Job { inputs, arguments, guess: true, paper, ..Job::default() };
+        let (formatted, followed) = job.format_beside(options, warnings, said, |input, options| {
+            Some(self.render(vec![input], options)).filter(|it| it.summary.is_ok())
         });
         let formatted = formatted?;
         let rendered = match followed {
@@ -137,7 +128,7 @@ impl<'a> Maker<'a> {
         if rendered.summary.is_err() || is_refused {
             let refuse = |summary| warnings.refuse_any().map(|()| summary);
             let driver = |_| {
-                pass_on(&late, warnings);
+                warnings.take_over(&late);
                 rendered.summary.and_then(refuse)
             };
             return formatted.drive(driver).map(drop);
@@ -147,7 +138,7 @@ impl<'a> Maker<'a> {
         let origin = Origin::Source(Box::new(Mutex::new(formatted)));
         if let Origin::Source(formatted) = &self.post(rendered, origin, &options, round)?.origin {
             locked(formatted).drive(|_| {
-                pass_on(&late, warnings);
+                warnings.take_over(&late);
                 Ok(Summary::default())
             })?;
         }
@@ -183,10 +174,6 @@ impl<'a> Maker<'a> {
         self.board.post(edition.clone());
         Ok(edition)
     }
-}
-
-fn pass_on(from: &Warnings, to: &Warnings) {
-    from.list().into_iter().for_each(|warning| to.warn(warning.place, warning.message));
 }
 
 /// The back end that keeps the pages.

@@ -147,3 +147,16 @@ fn the_manual_names_every_option() {
         options.for_each(|option| assert!(manual.contains(option), "{option}"));
     }
 }
+
+#[test]
+fn each_subcommand_describes_itself_as_the_list_of_them_does() {
+    let folder = Folder::new();
+    let help = folder.shell("tympan --help").text();
+    let listed = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
+    let jobs = Vec::from_iter(listed.lines().filter_map(|line| line.trim().split_once(' ')));
+    assert!(jobs.len() > 7);
+    for (name, purpose) in jobs.into_iter().filter(|job| job.0 != "help") {
+        let own = folder.shell(&format!("tympan help {name}")).text();
+        assert_eq!(own.lines().next(), Some(purpose.trim()));
+    }
+}

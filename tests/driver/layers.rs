@@ -8,6 +8,7 @@ const LAYERS: &[&[&str]] = &[
     &["main"],
     &["cli"],
     &["view"],
+    &["from_source"],
     &["lib", "groff"],
     &["formatter"],
     &["summary"],
@@ -22,7 +23,7 @@ const LAYERS: &[&[&str]] = &[
     &["files", "output", "environment"],
     &["leftovers", "ledger"],
     &["error"],
-    &["text", "ascii85"],
+    &["text", "ascii85", "parallel"],
 ];
 
 /// What a module must not use although it lies below.

@@ -1,5 +1,6 @@
 //! The driver from the outside: through the library's public interface, and as a program.
 
+mod ahead;
 mod arranging;
 mod browser;
 mod command_line;

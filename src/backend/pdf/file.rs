@@ -32,8 +32,8 @@ impl Deflater {
         if !self.enabled {
             return data.to_vec();
         }
+        self.state.iter_mut().for_each(Compress::reset);
         let state = self.state.get_or_insert_with(|| Compress::new(Compression::new(LEVEL), true));
-        state.reset();
         let mut out = Vec::with_capacity(data.len() / 2 + 64);
         while state
             .compress_vec(&data[state.total_in() as usize..], &mut out, FlushCompress::Finish)
@@ -214,8 +214,19 @@ impl File {
         data: &[u8],
         describe: impl FnOnce(&mut pdf_writer::Stream<'_>),
     ) -> Result<Ref> {
-        let (object, data) = (self.reserve(), self.deflater.deflate(data));
-        self.deflated(object, &data, describe).map(|()| object)
+        let object = self.reserve();
+        self.stream_as(object, data, describe).map(|()| object)
+    }
+
+    /// The same for an object that has been reserved.
+    pub fn stream_as(
+        &mut self,
+        object: Ref,
+        data: &[u8],
+        describe: impl FnOnce(&mut pdf_writer::Stream<'_>),
+    ) -> Result<()> {
+        let data = self.deflater.deflate(data);
+        self.deflated(object, &data, describe)
     }
 
     pub fn close(&mut self, root: Ref, info: Ref) -> Result<()> {

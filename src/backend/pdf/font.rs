@@ -5,15 +5,19 @@ use pdf_writer::{Name, Rect, Ref, Str};
 
 use super::file::File;
 use crate::error::Result;
-use crate::font::subset::Subset;
+use crate::font::subset::{Embedded, Subset};
 use crate::font::{Class, cff};
 
+/// The parts of a font that take time to make, and need no file.
+pub struct Prepared {
+    font: Embedded,
+    program: Vec<u8>,
+    texts: Vec<u8>,
+}
+
 /// If it `is_strict`, no code is said to be a character that means nothing outside its font.
-pub fn write(file: &mut File, subset: &Subset, number: usize, is_strict: bool) -> Result<Ref> {
-    let font = subset.embed(number);
-    let program = file.stream(&cff::write(&font), |stream| {
-        stream.pair(Name(b"Subtype"), Name(b"Type1C"));
-    })?;
+pub fn prepare(subset: &Subset, number: usize, is_strict: bool) -> Prepared {
+    let mut font = subset.embed(number);
     let system = SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"UCS"), supplement: 0 };
     let mut texts = UnicodeCmap::<u8>::new(Name(b"Adobe-Identity-UCS"), system);
     for glyph in &font.glyphs {
@@ -24,8 +28,17 @@ pub fn write(file: &mut File, subset: &Subset, number: usize, is_strict: bool) -
         let public = |c| if is_strict && is_private(c) { '\u{FFFD}' } else { c };
         texts.pair_with_multiple(glyph.code, text.chars().map(public));
     }
-    let texts = file.stream(&texts.finish(), |_| {})?;
+    let program = cff::write(&font);
+    font.drop_outlines();
+    Prepared { program, texts: texts.finish().into_vec(), font }
+}
 
+pub fn write(file: &mut File, subset: &Subset, prepared: Prepared) -> Result<Ref> {
+    let Prepared { font, program, texts } = prepared;
+    let program = file.stream(&program, |stream| {
+        stream.pair(Name(b"Subtype"), Name(b"Type1C"));
+    })?;
+    let texts = file.stream(&texts, |_| {})?;
     let (descriptor, object, name, style) =
         (file.reserve(), file.reserve(), Name(font.name.as_bytes()), subset.face.style());
     let [left, bottom, right, top] =

@@ -15,6 +15,7 @@ use super::{Accepts, Backend, Encoding, Stream};
 use crate::error::Result;
 use crate::font::subset::Subsets;
 use crate::page::{self, Document, Label, Page};
+use crate::parallel::side_by_side_with;
 use content::Content;
 use file::{Deflater, File};
 
@@ -28,6 +29,7 @@ pub struct Pdf {
     subsets: Subsets,
     pictures: image::Pictures,
     pages: Vec<Written>,
+    threads: usize,
     pool: Pool<Deflater>,
     /// The content streams that wait to be compressed together.
     batch: Streams,
@@ -65,6 +67,7 @@ impl Pdf {
             subsets: Subsets::default(),
             pictures: image::Pictures::new(encoding),
             pages: Vec::new(),
+            threads,
             pool: Pool::new(Deflater::new(encoding.compress), threads),
             batch: Vec::new(),
             tags: tags::Tags::default(),
@@ -76,6 +79,21 @@ impl Pdf {
         self.pool
             .submit(std::mem::take(&mut self.batch))?
             .map_or(Ok(()), |streams| self.write_streams(streams))
+    }
+
+    /// Writes the content that is still waiting, and then the tags, if there are any.
+    fn finish_pages(&mut self, document: &Document) -> Result<Option<Ref>> {
+        while let Some(streams) = self.pool.next()? {
+            self.write_streams(streams)?;
+        }
+        // With the file's own compressor, a short document sets up only one.
+        for (object, content) in std::mem::take(&mut self.batch) {
+            self.file.stream_as(object, &content, |_| {})?;
+        }
+        let is_tagged = self.encoding.tags && !document.structure.is_empty();
+        is_tagged
+            .then(|| self.tags.write(&mut self.file, &document.structure, &self.pages))
+            .transpose()
     }
 
     fn write_streams(&mut self, streams: Streams) -> Result<()> {
@@ -170,18 +188,16 @@ impl Backend for Pdf {
 
     fn finish(&mut self, mut document: Document) -> Result<()> {
         standard::check_document(&document, &self.encoding)?;
-        self.compress_batch()?;
-        while let Some(streams) = self.pool.next()? {
-            self.write_streams(streams)?;
-        }
+        let (subsets, is_strict) =
+            (std::mem::take(&mut self.subsets), !self.encoding.standards.is_empty());
+        let prepare = |(number, subset)| font::prepare(subset, number, is_strict);
+        let numbered = subsets.fonts.iter().enumerate().collect();
+        let (prepared, tags) =
+            side_by_side_with(numbered, self.threads, prepare, || self.finish_pages(&document));
+        let mut extras = catalogue::Extras { tags: tags?, ..Default::default() };
         let mut fonts = Vec::new();
-        for (number, subset) in self.subsets.fonts.iter().enumerate() {
-            fonts.push(font::write(
-                &mut self.file,
-                subset,
-                number,
-                !self.encoding.standards.is_empty(),
-            )?);
+        for (subset, prepared) in subsets.fonts.iter().zip(prepared) {
+            fonts.push(font::write(&mut self.file, subset, prepared)?);
         }
         self.file.write(|chunk| {
             let mut named = chunk.indirect(FONTS).dict();
@@ -189,11 +205,6 @@ impl Backend for Pdf {
                 named.pair(Name(format!("F{n}").as_bytes()), font);
             });
         })?;
-        let mut extras = catalogue::Extras::default();
-        if self.encoding.tags && !document.structure.is_empty() {
-            extras.tags =
-                Some(self.tags.write(&mut self.file, &document.structure, &self.pages)?);
-        }
         if !self.encoding.standards.is_empty() {
             document.info.retain(|entry| standard::KEYS.contains(&&*entry.0));
             extras.metadata = Some(standard::metadata(&mut self.file, &document, &self.encoding)?);

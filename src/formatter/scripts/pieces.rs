@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
+use rustc_hash::FxHashSet;
+
 use super::lines::{Line, Role};
 use super::tokens::{Kind, Token};
 use crate::device::{self, FontTable};
@@ -56,7 +58,7 @@ pub fn is_needed(text: &[u8]) -> bool {
             || script::is_emoji([c].into_iter())
             || script::upsets_order(c)
     };
-    let mut seen = BTreeSet::new();
+    let mut seen = FxHashSet::default();
     memchr::memmem::find_iter(text, b"\\[u").any(|start| {
         let rest = &text[start + 3..];
         let codes =

@@ -195,13 +195,13 @@ fn preconv(bytes: &[u8], encoding: Option<&str>, name: &str) -> Result<String> {
     // It knows Emacs's names, such as latin-2, only from a tag.
     let emacs = |name: &str| name.replace("iso-latin-", "latin").replace("latin-", "latin");
     command.arg("-r").args(encoding.map(|encoding| format!("-e{}", emacs(encoding))));
-    let mut piped = programs::pipe(vec![command], programs::file_of(bytes)?)?;
-    if !piped.statuses[0].success() || !piped.errors.is_empty() {
+    let (text, ended) = programs::filter(vec![command], bytes)?;
+    if !ended.statuses[0].success() || !ended.errors.is_empty() {
         let encoding = encoding.map_or("its encoding".to_owned(), quoted);
         let cause = format!("preconv cannot read {encoding}; name the right one with -K");
         return Err(Error::input(cause).at(Place::new(name, 0)));
     }
-    Ok(western(&piped.bytes()?))
+    Ok(western(&text))
 }
 
 /// Adds text to troff's input, with an escape for each character that troff cannot read.

@@ -79,8 +79,8 @@ impl<'a> Survey<'a> {
         let (mut defining, mut unclosed) = (None, Vec::new());
         while let Some((line, (file, number))) = lines.next() {
             let Some((name, rest)) = request(line) else {
-                let is_blank = uncommented(line).trim().is_empty();
-                self.has_text |= defining.is_none() && !is_blank;
+                self.has_text =
+                    self.has_text || defining.is_none() && !uncommented(line).trim().is_empty();
                 continue;
             };
             let mut arguments = words(rest);
@@ -236,5 +236,7 @@ pub fn enclose_bare_figure(text: &mut Text) {
 /// Whether a line has the condition `o` or `e`, perhaps inside another.
 fn tests_parity(line: &str) -> bool {
     let words = || line.split([' ', '\t', '.', '\'', '!', '\\']).filter(|word| !word.is_empty());
-    words().zip(words().skip(1)).any(|pair| matches!(pair, ("if" | "ie", "o" | "e")))
+    let has_condition = line.contains("if") || line.contains("ie");
+    has_condition
+        && words().zip(words().skip(1)).any(|pair| matches!(pair, ("if" | "ie", "o" | "e")))
 }

@@ -3,7 +3,8 @@
 /// The name and the rest of a control line.
 pub fn request(line: &str) -> Option<(&str, &str)> {
     let text = line.strip_prefix(['.', '\''])?.trim_start_matches([' ', '\t']);
-    let (name, rest) = text.split_at(text.find([' ', '\t', '\\', '\n']).unwrap_or(text.len()));
+    let end = text.bytes().position(|byte| matches!(byte, b' ' | b'\t' | b'\\' | b'\n'));
+    let (name, rest) = text.split_at(end.unwrap_or(text.len()));
     let rest = rest.trim_start_matches([' ', '\t']);
     match name {
         "do" => Some(rest.split_once([' ', '\t']).unwrap_or((rest.trim_end(), ""))),
@@ -13,7 +14,8 @@ pub fn request(line: &str) -> Option<(&str, &str)> {
 
 /// The text before any comment.
 pub fn uncommented(text: &str) -> &str {
-    let end = ["\\\"", "\\#"].iter().filter_map(|mark| text.find(mark)).min();
+    let opens_comment = |&at: &usize| matches!(text.as_bytes().get(at + 1), Some(b'"' | b'#'));
+    let end = memchr::memchr_iter(b'\\', text.as_bytes()).find(opens_comment);
     text[..end.unwrap_or(text.len())].trim_end()
 }
 

@@ -6,14 +6,12 @@
 
 mod macros;
 
-use std::io::{self, BufRead, BufReader, Write};
-
 use super::pass::{Pass, Purpose, Run};
 use super::stream::Stream;
 use super::troff::Troff;
 use crate::error::Result;
 use crate::makeup::marked::{Frames, Guide, NOTICE, Orders, Proof};
-use crate::makeup::{Method, Options};
+use crate::makeup::{FIRST_SPACE, Method, Options};
 
 /// The most passes that are given orders.
 const MOST_STEERED: usize = 6;
@@ -25,7 +23,7 @@ enum Stage {
     /// To get the planned pages.
     Steer(Box<Course>),
     /// To see troff's own pages, with marks; and the best of ours, if they are to be compared.
-    Compare(Option<Candidate>),
+    Compare(Option<Box<Candidate>>),
     /// To print troff's own pages with no marks, for this reason if the user is to be told one.
     Leave(String),
 }
@@ -45,8 +43,7 @@ struct Course {
 struct Candidate {
     run: Run,
     score: Score,
-    trace: Vec<String>,
-    spreads: bool,
+    notices: Vec<String>,
 }
 
 /// The grave faults of a run, its slight ones, and its pages. Less is better.
@@ -92,37 +89,60 @@ impl<'a> Steering<'a> {
         }
     }
 
+    /// The trial that is likely to follow that pass.
+    pub fn first_trial(&self) -> Option<Pass> {
+        let is_next = matches!(self.stage, Stage::Measure) && self.options.tries_variants();
+        is_next.then(|| self.trial(FIRST_SPACE))
+    }
+
+    /// The pass that sets the text with a word space, in twelfths.
+    fn trial(&self, space: i64) -> Pass {
+        self.marked(Purpose::Trial, Some(format!("-rtympan:trial={space}")))
+    }
+
     fn marked(&self, purpose: Purpose, more: Option<String>) -> Pass {
         let variants = self.options.variants.then(|| "-rtympan:variants=1".to_owned());
         let arguments = ["-mtympan-steer".to_owned()].into_iter().chain(variants).chain(more);
         Pass::new(purpose, arguments.collect())
     }
 
-    /// Takes in that pass. Returns the run to print, unless another pass is needed.
-    pub fn learn(&mut self, run: Run, troff: &Troff) -> Result<Option<Run>> {
-        let frames = || Frames::read(run.stream.input()).ok().filter(|_| run.status.success());
-        match std::mem::replace(&mut self.stage, Stage::Leave(String::new())) {
-            Stage::Leave(cause) if cause.is_empty() || frames().is_none() => Ok(Some(run)),
+    /// That pass's output as it would be printed, if it is likely to be.
+    pub fn as_printed(&self, output: &Stream) -> Option<Stream> {
+        let Stage::Steer(course) = &self.stage else { return None };
+        Some(self.with_notices(output.clone(), &self.notices(&course.guide)))
+    }
+
+    /// Takes in that pass, and its frames if it has any. Returns the run to print, unless another
+    /// pass is needed.
+    pub fn learn(
+        &mut self,
+        run: Run,
+        frames: Option<Frames>,
+        troff: &Troff,
+    ) -> Result<Option<Run>> {
+        let has_succeeded = run.status.success();
+        let whole = |frames: Option<Frames>| frames.filter(|_| has_succeeded);
+        Ok(match std::mem::replace(&mut self.stage, Stage::Leave(String::new())) {
+            Stage::Leave(cause) if cause.is_empty() || !has_succeeded || frames.is_none() => {
+                Some(run)
+            }
             Stage::Leave(cause) => {
                 self.print(run, &[format!("warning the pages are troff's own, because {cause}")])
             }
-            Stage::Steer(course) => {
-                // A run that troff gave up still shows where.
-                let proof = Frames::read(run.stream.input()).ok().map(Proof::new);
-                self.check(*course, run, proof)
-            }
-            Stage::Measure => match self.usable(frames(), troff) {
-                Some(first) => self.start(run, first, troff),
-                None => Ok(None),
+            // A run that troff gave up still shows where.
+            Stage::Steer(course) => self.check(*course, run, frames.map(Proof::new)),
+            Stage::Measure => match self.usable(whole(frames), troff) {
+                Some(first) => self.start(run, first, troff)?,
+                None => None,
             },
             Stage::Compare(ours) => {
-                let Some(own) = self.usable(frames(), troff) else { return Ok(None) };
+                let Some(own) = self.usable(whole(frames), troff) else { return Ok(None) };
                 match ours {
-                    Some(ours) if ours.score <= score(&own) => self.print_ours(ours),
+                    Some(ours) if ours.score <= score(&own) => self.print(ours.run, &ours.notices),
                     _ => self.print(run, &[]),
                 }
             }
-        }
+        })
     }
 
     /// The proof of a run with no orders. If there can be none, the next pass is a plain one.
@@ -151,23 +171,21 @@ impl<'a> Steering<'a> {
 
     fn start(&mut self, run: Run, first: Proof, troff: &Troff) -> Result<Option<Run>> {
         let mut guide = Guide::new(&first, self.options);
-        if self.options.variants && self.options.method == Method::Optimal && first.frames.len() > 1
-        {
-            guide.vary(&first, |spaces, take| {
-                let trial =
-                    |space| self.marked(Purpose::Trial, Some(format!("-rtympan:trial={space}")));
-                let runs = troff.run_all(&spaces.iter().map(trial).collect::<Vec<_>>())?;
-                for (&space, run) in spaces.iter().zip(runs).filter(|(_, run)| run.status.success())
-                {
-                    take(space, Proof::new(Frames::read(run.stream.input())?));
-                }
-                Ok(())
+        if self.options.tries_variants() && first.frames.len() > 1 {
+            guide.vary(&first, |spaces, read| {
+                let trials = Vec::from_iter(spaces.iter().map(|&space| self.trial(space)));
+                troff.run_all(&trials, |number, run| {
+                    if !run.status.success() {
+                        return Ok(Default::default());
+                    }
+                    Ok(read(spaces[number], Proof::new(Frames::read(run.stream.input())?)))
+                })
             })?;
         }
         let orders = guide.plan(&first, 0);
         if guide.is_met_by(&first) && orders.spaces.is_empty() {
             let best = self.candidate(run, &first, &guide);
-            return self.conclude(Some(best), &first);
+            return Ok(self.conclude(Some(best), &first));
         }
         self.stage = Stage::Steer(Box::new(Course {
             first,
@@ -181,15 +199,10 @@ impl<'a> Steering<'a> {
     }
 
     fn candidate(&self, run: Run, proof: &Proof, guide: &Guide) -> Candidate {
-        Candidate {
-            run,
-            score: score(proof),
-            trace: guide.trace.clone(),
-            spreads: guide.has_spreads(),
-        }
+        Candidate { run, score: score(proof), notices: self.notices(guide) }
     }
 
-    fn check(&mut self, mut course: Course, run: Run, proof: Option<Proof>) -> Result<Option<Run>> {
+    fn check(&mut self, mut course: Course, run: Run, proof: Option<Proof>) -> Option<Run> {
         course.passes += 1;
         let Some(proof) = proof else { return self.conclude(course.best, &course.first) };
         let mut departure = course.guide.check(&proof);
@@ -218,47 +231,45 @@ impl<'a> Steering<'a> {
             return self.conclude(course.best, &course.first);
         }
         self.stage = Stage::Steer(Box::new(Course { orders, ..course }));
-        Ok(None)
+        None
     }
 
     /// The first run differs from troff's own only in a few hyphens, so one that is plainly better
     /// than that needs no comparison.
-    fn conclude(&mut self, best: Option<Candidate>, first: &Proof) -> Result<Option<Run>> {
+    fn conclude(&mut self, best: Option<Candidate>, first: &Proof) -> Option<Run> {
         let first = (score(first), first.whole_words);
         let is_better = |ours: Score| match first {
             (first, false) => ours <= first,
             (first, true) => ours.0 == 0 && (ours.1 == 0 && ours <= first || first.0 > 1),
         };
         match best {
-            Some(best) if is_better(best.score) => self.print_ours(best),
+            Some(best) if is_better(best.score) => self.print(best.run, &best.notices),
             _ => {
-                self.stage = Stage::Compare(best);
-                Ok(None)
+                self.stage = Stage::Compare(best.map(Box::new));
+                None
             }
         }
     }
 
-    fn print_ours(&self, ours: Candidate) -> Result<Option<Run>> {
-        let mut notices = vec![if ours.spreads { "steered spreads" } else { "steered" }.to_owned()];
-        if self.options.spreads && !ours.spreads {
+    /// What the driver is told of a run that has the guide's last plan.
+    fn notices(&self, guide: &Guide) -> Vec<String> {
+        let spreads = guide.has_spreads();
+        let mut notices = vec![if spreads { "steered spreads" } else { "steered" }.to_owned()];
+        if self.options.spreads && !spreads {
             notices.push("warning --spreads has no effect on pages that have columns".to_owned());
         }
-        notices.extend(ours.trace.iter().map(|line| format!("trace {line}")));
-        self.print(ours.run, &notices)
+        notices.extend(guide.trace.iter().map(|line| format!("trace {line}")));
+        notices
+    }
+
+    fn print(&self, run: Run, notices: &[String]) -> Option<Run> {
+        Some(Run { stream: self.with_notices(run.stream, notices), ..run })
     }
 
     /// Tells the driver, at the start of a run's output, what has been done.
-    fn print(&self, mut run: Run, notices: &[String]) -> Result<Option<Run>> {
-        let stream = Stream::written(run.stream.name(), |out| {
-            let (mut rest, mut opening) = (BufReader::new(run.stream.bytes()), Vec::new());
-            while !opening.ends_with(b"x init\n") && rest.read_until(b'\n', &mut opening)? > 0 {}
-            out.0.write_all(&opening)?;
-            for notice in [format!("resolution {}", self.per_inch)].iter().chain(notices) {
-                writeln!(out.0, "x X {NOTICE}{}", notice.replace('\n', " "))?;
-            }
-            Ok(io::copy(&mut rest, &mut out.0).map(drop)?)
-        });
-        run.stream = stream?;
-        Ok(Some(run))
+    fn with_notices(&self, output: Stream, notices: &[String]) -> Stream {
+        let resolution = format!("resolution {}", self.per_inch);
+        let controls = [&resolution].into_iter().chain(notices).map(|it| format!("{NOTICE}{it}"));
+        output.with_controls(&Vec::from_iter(controls))
     }
 }

@@ -24,6 +24,8 @@ pub enum Event {
     List(bool),
     Item,
     Label,
+    /// An item and its label, in one mark.
+    LabelledItem,
     /// The end of a heading or label that fills this much of its line, or else all of it.
     EndLead(f32),
     Figure(Option<Place>),
@@ -147,6 +149,7 @@ impl Event {
             "running" => Self::Trap(true),
             "end-running" => Self::Trap(false),
             "note" => Self::Aside(true, first.parse().ok()?),
+            "tagged-item" => Self::LabelledItem,
             "listing" => Self::Listing,
             "title" => Self::Title,
             "author" => Self::Author,

@@ -115,6 +115,10 @@ impl Interpreter<'_> {
         self.structure.tree.page = self.book.current();
         match event {
             Event::ToFront { is_next } => self.ask_for_front(is_next),
+            Event::LabelledItem => {
+                self.structure.take(ahead, Event::Item);
+                self.structure.take(ahead, Event::Label);
+            }
             event => self.structure.take(ahead, event),
         }
         true

@@ -4,7 +4,7 @@ use super::cast::{Cast, Measured};
 use super::lessons::Lessons;
 use super::orders::{Forecast, Orders, Planned, Planner};
 use super::proof::{Line, Proof};
-use super::settings::Settings;
+use super::settings::{ReadTrial, Settings, Trial};
 use super::shape::Shape;
 use crate::error::{Result, Warnings};
 use crate::makeup::galley::{Cursor, STREAM};
@@ -43,11 +43,11 @@ impl Guide {
     }
 
     /// Finds other settings of the paragraphs. `set_with` is given some word spaces, in twelfths,
-    /// and hands back a proof of the document with each.
+    /// and reads a proof of the document with each.
     pub fn vary(
         &mut self,
         first: &Proof,
-        set_with: impl FnOnce(&[Len], &mut dyn FnMut(Len, Proof)) -> Result<()>,
+        set_with: impl FnOnce(&[Len], &ReadTrial<'_>) -> Result<Vec<Trial>>,
     ) -> Result<()> {
         self.settings = Settings::gather(first, &self.options.weights, set_with)?;
         Ok(())

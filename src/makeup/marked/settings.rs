@@ -17,6 +17,13 @@ use crate::makeup::variants::{Paragraph, Standard};
 #[derive(Default)]
 pub struct Settings(FxHashMap<Arc<str>, Vec<Way>>);
 
+/// The other settings that one word space gives.
+#[derive(Default)]
+pub struct Trial(Vec<(Arc<str>, Way)>);
+
+/// Finds them in the proof that was set with that space. Several threads may do so at once.
+pub type ReadTrial<'a> = dyn Fn(Len, Proof) -> Trial + Sync + 'a;
+
 /// The paragraphs that are nothing but lines, and that cite nothing before their last.
 pub fn plain_paragraphs(proof: &Proof) -> impl Iterator<Item = (&Arc<str>, Range<usize>)> {
     let lines = &proof.lines;
@@ -42,11 +49,11 @@ fn paragraph(proof: &Proof, lines: &[Line]) -> Paragraph {
 }
 
 impl Settings {
-    /// `set_with` gives the same document set with each of some word spaces, in twelfths.
+    /// `set_with` reads the same document set with each of some word spaces, in twelfths.
     pub fn gather(
         proof: &Proof,
         weights: &Weights,
-        set_with: impl FnOnce(&[Len], &mut dyn FnMut(Len, Proof)) -> Result<()>,
+        set_with: impl FnOnce(&[Len], &ReadTrial<'_>) -> Result<Vec<Trial>>,
     ) -> Result<Self> {
         let own = plain_paragraphs(proof)
             .map(|(name, range)| (name, (paragraph(proof, &proof.lines[range.clone()]), range)));
@@ -55,20 +62,22 @@ impl Settings {
         let Some(standard) = Standard::of(own.values().map(|own| &own.0), weights) else {
             return Ok(settings);
         };
-        set_with(&standard.spaces(), &mut |space, trial| {
-            for (name, range) in plain_paragraphs(&trial) {
-                let Some((own, place)) = own.get(name).filter(|own| own.1.len() != range.len())
-                else {
-                    continue;
-                };
-                let Some(cost) =
-                    standard.cost(own, &paragraph(&trial, &trial.lines[range.clone()]))
-                else {
-                    continue;
-                };
-                let own = &proof.lines[place.clone()];
-                let lines = retie(&trial.lines[range], own, space, proof);
-                let known = settings.0.entry(name.clone()).or_insert_with(|| {
+        let read = |space, trial: Proof| {
+            let varied = plain_paragraphs(&trial).filter_map(|(name, range)| {
+                let (own, place) = own.get(name).filter(|own| own.1.len() != range.len())?;
+                let lines = &trial.lines[range];
+                let cost = standard.cost(own, &paragraph(&trial, lines))?;
+                Some((
+                    name.clone(),
+                    (cost, retie(lines, &proof.lines[place.clone()], space, proof)),
+                ))
+            });
+            Trial(varied.collect())
+        };
+        for trial in set_with(&standard.spaces(), &read)? {
+            for (name, (cost, lines)) in trial.0 {
+                let own = &proof.lines[own[&name].1.clone()];
+                let known = settings.0.entry(name).or_insert_with(|| {
                     vec![(
                         0,
                         own.iter()
@@ -82,7 +91,7 @@ impl Settings {
                     None => known.push((cost, lines)),
                 }
             }
-        })?;
+        }
         Ok(settings)
     }
 
