@@ -1,34 +1,59 @@
 //! Spares troff the work of preparing for a Euro sign that never comes.
 //!
 //! groff's europs.tmac gives each of thirty fonts a Euro, and so has troff read their descriptions.
-//! That is most of its time on a short document. An empty file takes its place unless the document
-//! could tell: by using the sign, or by knowing the positions at which those fonts are mounted.
+//! That is most of its time on a short document. troff gets the file without those lines, unless the
+//! document could tell: by using the sign, or by knowing the positions at which the fonts are mounted.
 
 use memchr::memmem::{find, find_iter};
 
-use super::Arguments;
+use super::messages::Said;
+use super::{Arguments, marks, overlay};
+use crate::environment::from_variable;
+use crate::error::Result;
+use crate::leftovers::Scratch;
 
-/// The file for which an empty one may stand.
-pub const MACROS: &str = "europs.tmac";
+const FILE: &str = "europs.tmac";
 
 /// Names of the sign, and requests that mount fonts or read what has not been looked through.
-const TELLING: [&str; 12] =
-    ["[eu", "[Eu", "(eu", "(Eu", "'eu", "'Eu", "u20AC", "EURO", "fp ", "fp\t", "mso", "tympan-so"];
+const TELLING: [&str; 9] =
+    ["[Eu", "(Eu", "u20AC", "EURO", "fp ", "fp\t", ".fp]", "mso", "tympan-so"];
 
-/// Fonts before this position were mounted before the file is read.
+/// Fonts before this position are mounted before the file is read.
 const FIRST_POSITION: u32 = 6;
 
-/// Whether troff's inputs come out the same without the file. A sign that gets past this, from a
-/// string of the package's, is described like any other missing character.
-pub fn is_idle(texts: &[&[u8]], arguments: &Arguments) -> bool {
-    let is_known = |package| super::marks::is_adapted(package) || package == "tympan-marks";
+/// The whole file, while troff is being given less.
+#[derive(Default)]
+pub struct Euro(Option<String>);
+
+impl Euro {
+    /// Shortens the file if troff's inputs seem to have no use for it.
+    pub fn new(texts: &[&[u8]], arguments: &Arguments, scratch: &Scratch) -> Result<Self> {
+        let is_idle = is_idle(texts, arguments) && from_variable("GROFF_TMAC_PATH").is_empty();
+        let Some(whole) = is_idle.then(|| overlay::macro_text("europs")).flatten() else {
+            return Ok(Self(None));
+        };
+        let is_kept = |line: &&str| !(line.contains(" if F ") && line.contains(" fschar "));
+        scratch.write(FILE, String::from_iter(whole.split_inclusive('\n').filter(is_kept)))?;
+        Ok(Self(Some(whole)))
+    }
+
+    /// Gives troff the whole file if a pass missed it, and says whether that is news.
+    pub fn learn(&mut self, said: &Said, scratch: &Scratch) -> Result<bool> {
+        let is_missed =
+            said.missing.iter().any(|name| name == "Eu") || said.facts("position").count() > 0;
+        let whole = self.0.take_if(|_| is_missed);
+        Ok(whole.map(|whole| scratch.write(FILE, whole)).transpose()?.is_some())
+    }
+}
+
+fn is_idle(texts: &[&[u8]], arguments: &Arguments) -> bool {
+    let is_known = |package| marks::is_adapted(package) || package == "tympan-marks";
     let strings = Vec::from_iter(arguments.values('d').map(str::as_bytes));
     let tells = |text: &&[u8]| {
         TELLING.iter().any(|word| find(text, word.as_bytes()).is_some()) || has_high_position(text)
     };
-    // With -Z the positions are in the output.
-    !arguments.has('Z')
-        && !arguments.has('U')
+    // With -Z the positions are in the output, and -M and -U bring in more than can be seen.
+    !"ZMU".chars().any(|option| arguments.has(option))
         && arguments.values('m').all(is_known)
         && !texts.iter().chain(&strings).any(tells)
 }
@@ -62,7 +87,7 @@ mod tests {
     #[test]
     fn the_sign_a_high_position_and_unseen_macros_keep_the_file() {
         for text in
-            ["5\\[Eu]", "\\(eu", "\\[u20AC]", "\\f(14a", "\\f7", ".ft 20", ".fp 9 HB", ".mso a"]
+            ["5\\[Eu]", "\\(Eu", "\\[u20AC]", "\\f(14a", "\\f7", ".ft 20", ".fp 9 HB", ".mso a"]
         {
             assert!(!is_idle_for(text, &["-man"]), "{text}");
         }

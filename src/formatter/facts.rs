@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::characters::Characters;
+use super::euro::Euro;
 use super::lookup::Lookup;
 use super::pass::Run;
 use super::pictures::{self, Pictures};
@@ -21,6 +22,7 @@ use crate::text::decode;
 pub struct Facts {
     pub scripts: Scripts,
     pub characters: Characters,
+    pub euro: Euro,
     /// The characters for which the fonts were last described, and the fonts that were considered.
     described: Option<Characters>,
     considered: BTreeSet<String>,
@@ -51,6 +53,10 @@ impl Facts {
     /// Takes in what a pass said, and says whether that is news.
     pub fn learn(&mut self, run: &Run, source: &mut Source, troff: &mut Troff) -> Result<bool> {
         let said = &run.said;
+        // All else that such a pass lacked may follow from that.
+        if self.euro.learn(said, troff.scratch())? {
+            return Ok(true);
+        }
         self.characters.learn(run, &self.considered)?;
         let mut is_news =
             self.includes.learn(said.facts("include"), |name| source.include(name))?;

@@ -92,6 +92,10 @@ impl Channel {
             let diagnostic = decode(&line[at..]);
             said.missing.extend(missing_character(&diagnostic).map(str::to_owned));
             said.facts.extend(missing_font(&diagnostic).map(|name| format!("font {name}")));
+            let of_position = ["bad font number", "at position", "the underline font"];
+            if of_position.iter().any(|words| diagnostic.contains(words)) {
+                said.facts.push("position empty".to_owned());
+            }
             let is_wanted = self.diagnostics && (characters || !is_about_a_character(&diagnostic));
             let is_shown = is_wanted || diagnostic.contains("fatal error");
             said.messages.extend(if is_shown { line } else { &line[..at] });

@@ -115,7 +115,8 @@ impl Formatter {
             let is_document = pass.purpose == Purpose::Document;
             let trial = (galley.as_ref().and_then(Galley::first_trial))
                 .or_else(|| steering.as_ref()?.first_trial())
-                .filter(|_| is_document);
+                // With -U, the two might write the same files.
+                .filter(|_| is_document && !self.troff.has_option('U'));
             let troff = &self.troff;
             let (mut run, frames) =
                 troff.foreseeing(trial, || match steering.is_some() && is_document {

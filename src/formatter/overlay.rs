@@ -91,10 +91,14 @@ pub fn has_macros(name: &str) -> bool {
     macro_file(name).is_some()
 }
 
+/// The text of that file.
+pub fn macro_text(name: &str) -> Option<String> {
+    crate::files::read_text(&macro_file(name)?).ok()
+}
+
 /// Whether that file defines a macro.
 pub fn defines(file: &str, name: &str) -> bool {
-    let text = macro_file(file).and_then(|path| crate::files::read_text(&path).ok());
-    text.is_some_and(|text| text.contains(&format!(".de {name}")))
+    macro_text(file).is_some_and(|text| text.contains(&format!(".de {name}")))
 }
 
 fn macros(folder: &str) -> Vec<(String, Entry)> {

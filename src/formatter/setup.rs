@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
+use super::euro::Euro;
 use super::facts::Facts;
 use super::references::References;
 use super::scripts::Scripts;
 use super::source::survey::Survey;
 use super::source::{Decoder, Source, Text};
 use super::troff::{Troff, device_for};
-use super::{Arguments, Formatter, euro, marks, overlay, paper, preprocess, programs, tables};
+use super::{Arguments, Formatter, marks, overlay, paper, preprocess, programs, tables};
 use crate::error::{Error, Result, Warnings};
 use crate::geometry::Size;
 use crate::leftovers::Scratch;
@@ -93,9 +94,7 @@ impl Setup<'_> {
         let texts = Vec::from_iter(
             [&input].into_iter().chain(copies.iter().map(|it| &it.1)).map(|it| &it[..]),
         );
-        if euro::is_idle(&texts, &arguments) {
-            scratch.write(euro::MACROS, "")?;
-        }
+        facts.euro = Euro::new(&texts, &arguments, &scratch)?;
         facts.scripts =
             Scripts::new(source.name(), &texts, &mut arguments, &options, self.warnings);
         facts.characters.fonts.take_in(&mut arguments, &options)?;

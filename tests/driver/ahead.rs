@@ -66,9 +66,18 @@ fn the_euro_and_the_positions_of_fonts_are_groffs() {
         return;
     }
     let folder = Folder::new();
-    for text in
-        ["\\[Eu] \\f[HB]\\(Eu\\fP \\[eu]", "a \\f(20twenty", ".ft 25\nfive", "plain \\f5five"]
-    {
+    for text in [
+        "\\[Eu] \\f[HB]\\(Eu\\fP \\[eu]",
+        "a \\f(20twenty",
+        ".ft 25\nfive",
+        "plain \\f5five",
+        "\\n[.fp]",
+        // Only troff can see these.
+        ".ds e E\n5\\[\\*eu]",
+        ".ds e eu\n.if c\\[\\*e] has \\[\\*e]",
+        ".nr F 20\n\\f[\\nF]twenty",
+        ".uf 20\n.ul\nunder",
+    ] {
         folder.write("a.ms", format!(".LP\n{text}\n"));
         let ours = folder.shell("tympan groff -Tpng -ms a.ms");
         let theirs = folder.shell("groff -Z -Tpdf -ms a.ms | tympan -Tpng");
@@ -77,11 +86,14 @@ fn the_euro_and_the_positions_of_fonts_are_groffs() {
 }
 
 #[test]
-fn a_euro_that_only_troff_can_see_is_printed_too() {
+fn a_document_that_runs_programs_has_no_trial_beside_it() {
     if ready() {
         let folder = Folder::new();
-        folder.write("a.ms", ".LP\n.ds e E\n5\\[\\*eu]\n");
-        assert_eq!(folder.shell("tympan groff -ms a.ms | pdftotext - -").text().trim(), "5€");
+        let index =
+            ".opena s idx\n.write s entry\n.close s\n.sy sleep 0.3\n.pso cat idx\n.sy rm idx\n";
+        folder.write("a.ms", format!(".LP\n{index}"));
+        let text = folder.shell("tympan --threads 2 -U -ms --variants a.ms | pdftotext - -").text();
+        assert_eq!(text.trim(), "entry");
     }
 }
 
