@@ -3,9 +3,11 @@
 use std::fmt;
 use std::io;
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashSet;
+
+use crate::parallel::locked;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -172,7 +174,7 @@ const MOST_WARNINGS: usize = 1000;
 impl Warnings {
     /// Records a warning, unless one with the same words is there already.
     pub fn warn(&self, place: Option<Place>, message: impl Into<String>) {
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut all = locked(&self.0);
         let mut message = message.into();
         if all.list.len() >= MOST_WARNINGS {
             message = format!("more than {MOST_WARNINGS} warnings; the rest are not shown");
@@ -189,12 +191,12 @@ impl Warnings {
 
     /// Counts warnings that troff or a preprocessor gave.
     pub(crate) fn count_others(&self, count: usize) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).others += count;
+        locked(&self.0).others += count;
     }
 
     /// Fails if there has been any warning.
     pub(crate) fn refuse_any(&self) -> Result<()> {
-        let all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let all = locked(&self.0);
         match all.list.len() + all.others {
             0 => Ok(()),
             count => Err(Error::input(format!("--strict makes a failure of {count} warning(s)"))),
@@ -208,7 +210,7 @@ impl Warnings {
         error: Option<&mut Error>,
         change: impl FnOnce(Vec<(&mut Place, &str)>),
     ) {
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut all = locked(&self.0);
         let warnings = all.list.iter_mut().skip(first).map(|it| (&mut it.place, &it.message));
         let both = warnings.chain(error.map(|error| (&mut error.0.1, &error.0.2)));
         change(both.filter_map(|(place, message)| Some((place.as_mut()?, &**message))).collect());
@@ -216,7 +218,7 @@ impl Warnings {
 
     /// The warnings so far, oldest first.
     pub fn list(&self) -> Vec<Warning> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).list.clone()
+        locked(&self.0).list.clone()
     }
 }
 

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Place, Result, quoted};
 use crate::ledger::Ledger;
+use crate::parallel::locked;
 
 /// The largest picture, font, description or table.
 const LARGEST_FILE: u64 = 256 << 20;
@@ -71,7 +72,7 @@ pub struct Used {
 
 impl Used {
     pub fn add(&self, path: &Path) {
-        self.paths.lock().unwrap_or_else(PoisonError::into_inner).insert(path.into());
+        locked(&self.paths).insert(path.into());
         self.seek(path);
     }
 
@@ -106,7 +107,7 @@ impl Used {
     }
 
     pub fn list(&self) -> Vec<PathBuf> {
-        self.paths.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
+        locked(&self.paths).iter().cloned().collect()
     }
 }
 

@@ -6,9 +6,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
+
+use crate::parallel::locked;
 
 /// The longest file whose contents are summed.
 const LONGEST_SUMMED: u64 = 4 << 20;
@@ -58,10 +60,6 @@ pub struct Ledger {
     looks: Mutex<BTreeMap<PathBuf, Look>>,
     sources: Mutex<BTreeSet<PathBuf>>,
     is_abandoned: AtomicBool,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Ledger {

@@ -7,9 +7,10 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 use crate::error::{Error, Result};
+use crate::parallel::locked;
 
 struct Leftovers {
     /// A folder sorts before what is in it.
@@ -20,10 +21,6 @@ struct Leftovers {
 /// None once they have been cleared away.
 static LEFTOVERS: Mutex<Option<Leftovers>> =
     Mutex::new(Some(Leftovers { paths: BTreeSet::new(), programs: Vec::new() }));
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// Does something that adds to the list, unless the run is over.
 fn adding<T>(add: impl FnOnce(&mut Leftovers) -> io::Result<T>) -> io::Result<T> {

@@ -3,12 +3,13 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use tempfile::TempPath;
 
 use crate::error::{Error, Result};
 use crate::leftovers;
+use crate::parallel::locked;
 
 /// The destination of a document.
 #[non_exhaustive]
@@ -17,6 +18,26 @@ pub enum Output {
     File(PathBuf),
     /// Anything that can be written to.
     Stream(Box<dyn Write + Send>),
+}
+
+/// Output in memory. Clones share it.
+#[derive(Clone, Default)]
+pub(crate) struct Buffer(Arc<Mutex<Vec<u8>>>);
+
+impl Buffer {
+    pub fn take(&self) -> Vec<u8> {
+        std::mem::take(&mut locked(&self.0))
+    }
+}
+
+impl Write for Buffer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        locked(&self.0).write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// A file name with a place for a page's number.
@@ -138,13 +159,13 @@ pub(crate) struct Drafts(Arc<Mutex<Vec<Draft>>>);
 
 impl Drafts {
     pub fn add(&self, draft: Draft) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(draft);
+        locked(&self.0).push(draft);
     }
 
     /// Gives every file its name. A `partial` document replaces no file, and is put beside
     /// one that exists; the first such name is returned. None may be one of `inputs`.
     pub fn commit(&self, partial: bool, inputs: &[PathBuf]) -> Result<Option<PathBuf>> {
-        let drafts = std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
+        let drafts = std::mem::take(&mut *locked(&self.0));
         spare_inputs(inputs, drafts.iter().map(|draft| &*draft.name))?;
         let mut aside = None;
         for mut draft in drafts {

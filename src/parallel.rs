@@ -1,7 +1,12 @@
-//! Independent pieces of work, shared among a few threads.
+//! Sharing work and data among a few threads.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
+
+/// What a mutex holds. A panic in another thread is reported where that is joined, and not here.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Does the pieces, `at_once` at a time, and returns their results in order.
 pub fn side_by_side<T: Send, R: Send>(
@@ -32,7 +37,7 @@ fn share<T: Send, R: Send, O>(
 ) -> (Vec<R>, O) {
     let mut results = Vec::from_iter(pieces.iter().map(|_| None));
     let waiting = Mutex::new(pieces.into_iter().zip(&mut results));
-    let next = || waiting.lock().ok()?.next();
+    let next = || locked(&waiting).next();
     let take_part =
         || std::iter::from_fn(next).for_each(|(piece, result)| *result = Some(work(piece)));
     let own = thread::scope(|scope| {

@@ -70,14 +70,15 @@ pub fn percent_encode(text: &str) -> String {
     text.bytes().map(encode).collect()
 }
 
-pub fn percent_decode(text: &str) -> String {
-    let mut parts = text.split('%');
+pub fn percent_decode(text: &[u8]) -> String {
+    let mut parts = text.split(|&byte| byte == b'%');
     let mut bytes = Vec::from(parts.next().unwrap_or_default());
+    let byte = |digits: &[u8]| u8::from_str_radix(str::from_utf8(digits).ok()?, 16).ok();
     for part in parts {
-        match part.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
-            Some(byte) => bytes.extend([byte].into_iter().chain(part[2..].bytes())),
-            None => bytes.extend([b'%'].into_iter().chain(part.bytes())),
-        }
+        let (first, rest) =
+            part.get(..2).and_then(byte).map_or((b'%', part), |it| (it, &part[2..]));
+        bytes.push(first);
+        bytes.extend(rest);
     }
     decode(&bytes).into_owned()
 }

@@ -1,11 +1,10 @@
 //! Output that is a file for each page.
 
 use std::io::{self, Write};
-use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Accepts, Backend, Encoding, Format, Stream};
 use crate::error::{Error, Result};
-use crate::output::{Draft, Drafts, Pattern};
+use crate::output::{Buffer, Draft, Drafts, Pattern};
 use crate::page::{Document, Page};
 
 /// The files of the pages. They get their names at the end, when the order is known.
@@ -120,23 +119,10 @@ impl Backend for Split {
         let mut single = (self.open)(Box::new(buffer.clone()), &self.encoding, 1);
         single.page(page)?;
         single.finish(Document::single())?;
-        self.files.put(std::mem::take(&mut buffer.0.lock().unwrap_or_else(PoisonError::into_inner)))
+        self.files.put(buffer.take())
     }
 
     fn finish(&mut self, document: Document) -> Result<()> {
         self.files.finish(&document, |_, _| Vec::new())
-    }
-}
-
-#[derive(Clone, Default)]
-struct Buffer(Arc<Mutex<Vec<u8>>>);
-
-impl Write for Buffer {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

@@ -2,12 +2,13 @@
 
 use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, Scope, ScopedJoinHandle};
 
 use super::{Accepts, Backend};
 use crate::error::{Error, ErrorKind, Result};
 use crate::page::{Document, Item, Page};
+use crate::parallel::locked;
 
 /// Waking a thread can cost as much as a page does, so pages go to the back end in batches
 /// of about this many items, and a few batches may wait.
@@ -191,7 +192,7 @@ impl<W: Worker> Pool<W> {
         let orders = Arc::new(Mutex::new(orders));
         for _ in 0..self.threads.min(IN_FLIGHT) {
             let (orders, mut worker) = (orders.clone(), self.own.clone());
-            let next = move || orders.lock().unwrap_or_else(PoisonError::into_inner).recv();
+            let next = move || locked(&orders).recv();
             thread::Builder::new().spawn(move || {
                 while let Ok((job, result)) = next() {
                     drop(result.send(worker.work(job)));

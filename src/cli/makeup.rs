@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, value_parser};
 use tympan::makeup::{Freeze, Method, Options, Outcome, Report};
-use tympan::{Encoding, Error, ErrorKind, Output, Result, Warnings, write_file};
+use tympan::{Encoding, Error, Output, Result, Warnings, write_file};
+
+use super::usage;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum MethodName {
@@ -59,10 +61,6 @@ pub struct MakeupArgs {
     /// forward, backward, dangling
     #[arg(long, value_name = "NAME=N", value_delimiter = ',', hide_short_help = true)]
     weight: Vec<String>,
-}
-
-fn usage(message: impl Into<String>) -> Error {
-    Error::new(ErrorKind::Usage, message)
 }
 
 impl MakeupArgs {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path as FilePath, PathBuf};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use read_fonts::model::{Blob, Font};
 use read_fonts::ps::cff::CffFontRef;
@@ -24,6 +24,7 @@ use super::variant::{SLANT, Variant};
 use super::{Style, names, standard};
 use crate::error::{Error, Place, Result};
 use crate::geometry::{Path, Point, Segment};
+use crate::parallel::locked;
 
 /// Outlines and their names.
 pub struct Program {
@@ -179,7 +180,7 @@ impl Program {
     /// Adds a glyph to a drawn program, if it has room.
     pub fn add(&self, outline: Path, width: f32) -> Option<u16> {
         let FontFormat::Drawn(glyphs) = &self.format else { return None };
-        let mut glyphs = glyphs.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut glyphs = locked(glyphs);
         let index = u16::try_from(glyphs.len()).ok()?;
         glyphs.push((outline, width));
         Some(index)
@@ -359,11 +360,7 @@ impl Program {
                 font.glyph_metrics(Size::unscaled(), place).advance_width(id)
             }
             FontFormat::Drawn(glyphs) => {
-                return glyphs
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .get(usize::from(index))
-                    .cloned();
+                return locked(glyphs).get(usize::from(index)).cloned();
             }
         };
         Some((pen.0, width.unwrap_or(0.0)))

@@ -1,6 +1,6 @@
 //! Shaping: from the text of a piece to the glyphs of one font program, and their places.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use harfrust::{
     Buffer, BufferFlags, Direction, Feature, Font, ShapeOptions, ShapePlan, ShaperFont,
@@ -11,6 +11,8 @@ use unicode_normalization::UnicodeNormalization;
 use super::piece::{Language, Piece};
 use super::variant::Variant;
 use super::{Program, script};
+
+use crate::parallel::locked;
 
 /// Characters and glyphs that belong together, such as a letter and its marks or a conjunct.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,7 +69,7 @@ impl Shaper {
         buffer.set_flags(BufferFlags::REMOVE_DEFAULT_IGNORABLES);
         buffer.guess_segment_properties();
 
-        let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut plans = locked(&self.plans);
         let plan =
             plans.entry((buffer.script(), is_backward, piece.language)).or_insert_with(|| {
                 ShapePlan::new(

@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use super::stream::Stream;
 use crate::options::Options;
+use crate::parallel::locked;
 use crate::reader::Input;
 
 /// How long a reader that has caught up with troff waits.
@@ -35,7 +36,7 @@ struct Progress {
 
 impl Progress {
     fn stage(&self) -> MutexGuard<'_, Stage> {
-        self.stage.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.stage)
     }
 }
 
@@ -100,7 +101,8 @@ pub struct Early {
 }
 
 impl Early {
-    /// troff's output as it comes. Reading fails once the pass is known not to be the last.
+    /// troff's output as it comes. Reading fails if the pass is dropped before it ends, but to
+    /// reach the end does not show that it was kept.
     pub fn input(&self) -> Input {
         follow(&self.stream, &self.progress)
     }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::{env, thread};
 
 use super::Arguments;
@@ -16,7 +16,7 @@ use super::stream::Stream;
 use crate::environment::user_fonts;
 use crate::error::Result;
 use crate::leftovers::Scratch;
-use crate::parallel::side_by_side;
+use crate::parallel::{locked, side_by_side};
 use crate::reader::Input;
 
 /// The name of troff's standard input in the scratch folder.
@@ -161,7 +161,7 @@ impl Troff {
     }
 
     fn foreseen(&self) -> MutexGuard<'_, Option<Run>> {
-        self.foreseen.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.foreseen)
     }
 
     /// A file for a pass's output.

@@ -20,7 +20,7 @@ use crate::font::download::{self, Download};
 use crate::font::{Alteration, Catalogue, Class, Face, Program, Style, describe, standard};
 use crate::options::Options;
 use crate::page::Letters;
-use crate::text::decode;
+use crate::text::{decode, percent_decode};
 
 /// The most font positions, and the most fonts, in one document.
 const MOST_FONTS: usize = 10_000;
@@ -192,7 +192,8 @@ impl Fonts {
         let file = if name.contains('/') && self.dialect.mounts_by_path() {
             name.clone()
         } else {
-            unescaped(file)
+            // Heirloom writes the awkward bytes of a path as `%XX`.
+            percent_decode(file)
         };
         let mount = Mount { name, file };
         let number = self.numbers.get(&mount).copied();
@@ -203,7 +204,9 @@ impl Fonts {
     /// Takes note of the file that holds the program for a PostScript name.
     pub fn supply(&mut self, name: &str, file: &str) {
         let has_room = self.supplied.len() < MOST_FONTS;
-        if has_room && self.supplied.insert(name.to_owned(), unescaped(file.as_bytes())).is_none() {
+        if has_room
+            && self.supplied.insert(name.to_owned(), percent_decode(file.as_bytes())).is_none()
+        {
             // A font that was only searched before now may yet be found.
             let is_settled =
                 |font: usize| self.loaded[font].used || !self.loaded[font].usage.substituted;
@@ -547,18 +550,4 @@ impl Fonts {
 fn is_program(file: &str) -> bool {
     let extension = Path::new(file).extension().unwrap_or_default();
     ["otf", "ttf", "ttc"].iter().any(|ending| extension.eq_ignore_ascii_case(ending))
-}
-
-/// Heirloom writes the awkward bytes of a path as `%XX`.
-fn unescaped(path: &[u8]) -> String {
-    let (mut bytes, mut rest) = (Vec::new(), path);
-    while let [first, after @ ..] = rest {
-        let escaped = after
-            .get(..2)
-            .filter(|_| *first == b'%')
-            .and_then(|hex| u8::from_str_radix(str::from_utf8(hex).ok()?, 16).ok());
-        bytes.push(escaped.unwrap_or(*first));
-        rest = &after[if escaped.is_some() { 2 } else { 0 }..];
-    }
-    decode(&bytes).into_owned()
 }

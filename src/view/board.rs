@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 
 use super::edition::{Edition, Origin};
-use super::locked;
 use super::messages::{self, Message};
 use super::sheet::Sheet;
 use super::watch::Round;
 use crate::Place;
+use crate::parallel::locked;
 
 /// How long a question about the source waits for a save to be made into pages.
 const LONGEST_WAIT: Duration = Duration::from_secs(30);

@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use serde_json::{Value, json};
 
-use super::locked;
 use super::map::Map;
 use super::sheet::{self, Sheet, area, in_memory, short};
 use super::words::folded;
 use crate::groff::Formatted;
 use crate::ledger::Ledger;
 use crate::page::{Document, Point};
+use crate::parallel::locked;
 use crate::{Encoding, Error, Input, Options, Place, Result, Warnings, files};
 
 /// The most places that a search reports.

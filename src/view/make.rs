@@ -10,11 +10,12 @@ use super::board::Board;
 use super::edition::{Edition, Origin, Snapshot, input_of};
 use super::messages::Message;
 use super::sheet::Sheet;
+use super::verdicts;
 use super::watch::Round;
-use super::{locked, verdicts};
 use crate::groff::{Arguments, Job};
 use crate::makeup::Method;
 use crate::page::{Accepts, Backend, Document, Page, Size};
+use crate::parallel::locked;
 use crate::{Encoding, Error, Input, Options, Place, Result, Summary, Warnings, files};
 
 /// How often the browser hears of more pages while the first edition is being made.

@@ -20,14 +20,8 @@ mod viewer;
 mod watch;
 mod words;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 pub use launch::Editor;
 pub use make::Subject;
 pub use register::goto;
 pub use viewer::Viewer;
 pub use watch::{Round, Watcher};
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}

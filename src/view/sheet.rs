@@ -2,15 +2,13 @@
 
 use std::fmt::{self, Write as _};
 use std::hash::{Hash, Hasher};
-use std::io::{self, Write};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::OnceLock;
 
 use rustc_hash::FxHasher;
 use serde_json::{Value, json};
 
-use super::locked;
 use super::words::Words;
-use crate::output::Drafts;
+use crate::output::{Buffer, Drafts};
 use crate::page::{Annotation, Document, Item, Page, Rect, Target};
 use crate::{Encoding, Format, Output, Result, backend};
 
@@ -98,19 +96,9 @@ pub fn area(rect: Rect) -> [f64; 4] {
 
 /// The bytes that `write` sends to an output.
 pub fn in_memory(write: impl FnOnce(Output) -> Result<()>) -> Result<Vec<u8>> {
-    struct Shared(Arc<Mutex<Vec<u8>>>);
-    impl Write for Shared {
-        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-            locked(&self.0).write(bytes)
-        }
-
-        fn flush(&mut self) -> io::Result<()> {
-            Ok(())
-        }
-    }
-    let bytes = Arc::new(Mutex::default());
-    write(Output::Stream(Box::new(Shared(bytes.clone()))))?;
-    Ok(std::mem::take(&mut locked(&bytes)))
+    let buffer = Buffer::default();
+    write(Output::Stream(Box::new(buffer.clone())))?;
+    Ok(buffer.take())
 }
 
 /// A hash of all that decides how a page looks, and of nothing that differs from run to run.

@@ -31,7 +31,7 @@ pub fn plain(text: &str) -> String {
 /// The name of a file, in which preconv may have spelt characters as escapes.
 pub fn file_name(name: &str) -> String {
     match name.strip_prefix(ENCODED).and_then(|rest| rest.split_once(':')) {
-        Some((encoded, _)) => crate::text::percent_decode(encoded),
+        Some((encoded, _)) => crate::text::percent_decode(encoded.as_bytes()),
         None if name.contains('\\') => plain(name),
         None => name.to_owned(),
     }

@@ -3,7 +3,7 @@
 use crate::error::Place;
 use crate::interpret::controls::strings::plain;
 use crate::reader::mark::{Mark, Meaning, Part};
-use crate::text::decode;
+use crate::text::{decode, from_hex};
 
 /// A mark between lines. Lengths are in points.
 #[derive(Debug, PartialEq)]
@@ -88,8 +88,7 @@ fn cell(text: &str) -> Option<Cell> {
 
 /// Text that the formatter has written in hexadecimal, to get it through troff.
 fn unpacked(text: &str) -> String {
-    let byte = |pair: &[u8]| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok();
-    plain(&decode(&Vec::from_iter(text.trim().as_bytes().chunks(2).map_while(byte))))
+    plain(&decode(&from_hex(text.as_bytes())))
 }
 
 impl Inline {

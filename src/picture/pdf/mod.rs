@@ -6,7 +6,7 @@ mod shadings;
 mod streams;
 mod survey;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use hayro_svg::hayro_interpret::font::{FontData, FontQuery};
 use hayro_svg::hayro_interpret::{InterpreterSettings, InterpreterWarning};
@@ -18,6 +18,7 @@ use super::{LoadedPicture, Request, svg};
 use crate::error::{Error, Result};
 use crate::font::standard;
 use crate::page::{Foreign, ForeignContent, Rect, Size, identify};
+use crate::parallel::locked;
 
 fn open(bytes: Vec<u8>) -> Result<Pdf> {
     Pdf::new(bytes).map_err(|_| Error::input("it is damaged, or needs a password"))
@@ -65,12 +66,12 @@ fn draw(pdf: &Pdf, work: &mut Work) -> Result<(String, Vec<String>)> {
             _ => "a part",
         };
         let note = format!("has {part} that cannot be read, and is shown without it");
-        sink.lock().unwrap_or_else(PoisonError::into_inner).insert(note);
+        locked(&sink).insert(note);
     });
     let font_resolver = Arc::new(built_in_face);
     let settings = InterpreterSettings { warning_sink, font_resolver, ..Default::default() };
     let drawing =
         hayro_svg::convert(page, &RenderCache::new(), &settings, &SvgRenderSettings::default());
-    let notes = notes.lock().unwrap_or_else(PoisonError::into_inner);
+    let notes = locked(&notes);
     Ok((drawing, notes.iter().cloned().collect()))
 }

@@ -5,7 +5,7 @@ mod gradient;
 mod survey;
 
 use std::path::Path as FilePath;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use resvg::usvg::{self, ImageKind, Node};
 
@@ -15,6 +15,7 @@ use crate::error::{Error, Result, quoted};
 use crate::page::{
     Accepts, Bitmap, Cap, Colour, Fill, Item, Join, Path, Rect, Size, Stroke, Transform,
 };
+use crate::parallel::locked;
 
 /// A CSS pixel, in points.
 const PIXEL: f32 = 0.75;
@@ -38,7 +39,7 @@ pub fn read(
     survey::source(bytes, &mut work)?;
     // The parser asks for images from within, where an error cannot be returned.
     let shared = Mutex::new((work, Vec::new(), Ok(())));
-    let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
+    let lock = || locked(&shared);
     let resolve_string: usvg::ImageHrefStringResolverFn<'_> = Box::new(|name, _, _| {
         let (work, notes, outcome) = &mut *lock();
         outcome.as_ref().ok()?;
