@@ -77,8 +77,9 @@ pub fn ideographs(n: usize) -> String {
     (0..10).map(|k| format!("Cu{:X}\nh7000\n", 0x4E00 + 10 * n + k)).collect()
 }
 
-/// An ms document with a floating figure after every few paragraphs, as troff's galley.
-pub fn galley_with_figures(name: &str, count: usize) -> io::Result<()> {
+/// An ms document with a floating figure after every few paragraphs, as troff's galley. If the
+/// citations are `scattered` through it, no pagination is feasible.
+pub fn galley_with_figures(name: &str, count: usize, scattered: bool) -> io::Result<()> {
     let mut text = String::new();
     for n in 0..count {
         for paragraph in 0..6 {
@@ -86,9 +87,14 @@ pub fn galley_with_figures(name: &str, count: usize) -> io::Result<()> {
             text += ".PP\n";
             text += &"The carriage goes forward, and the platen comes down upon the type.\n"
                 .repeat(sentences);
+            if scattered {
+                text += &format!(".CITE f{}\n", (7 * n + paragraph) % count);
+            }
         }
         let height = 60 + n * 37 % 200;
-        text += &format!(".KF top bottom\n.LP\nFigure {n}\n.sp {height}p\nIts caption\n.KE\n");
+        text += &format!(
+            ".KF top bottom\n.LABEL f{n}\n.LP\nFigure {n}\n.sp {height}p\nIts caption\n.KE\n"
+        );
     }
     fs::write("figures.ms", text)?;
     shell(&format!("\"$0\" groff -Z -mpm figures.ms > {name}"), TYMPAN.as_ref());

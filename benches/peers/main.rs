@@ -86,11 +86,17 @@ fn growth(table: &Table) -> io::Result<()> {
     ] {
         row(&format!("ten books {how}"), options, ["ten", "book"], pairs);
     }
-    let job = "300 figures, `--makeup optimal`";
-    if table.wants(job) {
-        inputs::galley_with_figures("large", 300)?;
-        inputs::galley_with_figures("small", 30)?;
-        row(job, "pm --makeup optimal", ["large", "small"], 9);
+    for (job, scattered) in [("300 figures", false), ("300 figures cited from afar", true)] {
+        if table.wants(job) {
+            inputs::galley_with_figures("large", 300, scattered)?;
+            inputs::galley_with_figures("small", 30, scattered)?;
+            row(
+                &format!("{job}, `--makeup optimal`"),
+                "pm --makeup optimal",
+                ["large", "small"],
+                9,
+            );
+        }
     }
     for (job, count, thing) in [
         ("400,000 drawings", 100_000, inputs::drawings as fn(usize) -> String),
