@@ -62,21 +62,29 @@ pub fn stand_in(root: &Path, program: &Path, name: &str) -> Result<()> {
     replace_link(program, &root.join("bin").join(name))
 }
 
-/// Writes what one run of troff needs: tympan's macros, and the device if groff lacks it. In that
-/// case the folder that holds the device is returned.
-pub fn supply(scratch: &Scratch, device: &str) -> Result<Option<PathBuf>> {
-    let (mut entries, is_lacking) = (macros(""), installed(device).is_none());
-    if is_lacking {
-        entries.push((format!("font/dev{device}/{DESC}"), Entry::Text(model(device)?)));
-        entries.extend(fonts(&format!("font/dev{device}"))?);
+/// Writes tympan's macros for one run of troff.
+pub fn supply_macros(scratch: &Scratch) -> Result<()> {
+    supply(scratch, macros(""))
+}
+
+/// Writes the device for one run of troff if groff lacks it, and returns the folder that holds it.
+pub fn supply_device(scratch: &Scratch, device: &str) -> Result<Option<PathBuf>> {
+    if installed(device).is_some() {
+        return Ok(None);
     }
+    let mut entries = vec![(format!("font/dev{device}/{DESC}"), Entry::Text(model(device)?))];
+    entries.extend(fonts(&format!("font/dev{device}"))?);
+    supply(scratch, entries).map(|()| Some(scratch.path().join("font")))
+}
+
+fn supply(scratch: &Scratch, entries: Vec<(String, Entry)>) -> Result<()> {
     for (name, entry) in entries {
         scratch.make(&name, |path| match entry {
             Entry::Text(text) => fs::write(path, text),
             Entry::Link(target) => link(&target, path),
         })?;
     }
-    Ok(is_lacking.then(|| scratch.path().join("font")))
+    Ok(())
 }
 
 /// The installed groff's `NAME.tmac`.

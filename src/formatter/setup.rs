@@ -14,6 +14,7 @@ use crate::error::{Error, Result, Warnings};
 use crate::geometry::Size;
 use crate::leftovers::Scratch;
 use crate::options::Options;
+use crate::parallel::side_by_side_with;
 
 /// The packages that go with another, and so leave the guess of that one standing.
 const COMPANIONS: &str = "www hdtbl pdfmark pdf pic pspic pdfpic sboxes rfc1345 trace a4 ec \
@@ -57,7 +58,12 @@ impl Setup<'_> {
         if arguments.has('s') {
             source.require_includes()?;
         }
-        let survey = Survey::of(&source);
+        let (scratch, threads) = (Scratch::new()?, options.thread_count());
+        let (supplied, survey) =
+            side_by_side_with(vec![&scratch], threads, overlay::supply_macros, || {
+                Survey::of(&source)
+            });
+        supplied.into_iter().collect::<Result<()>>()?;
         if self.guess {
             add_guess(&survey, source.has_includes(), &mut arguments);
         } else if !options.include_dirs.is_empty() {
@@ -79,8 +85,7 @@ impl Setup<'_> {
             marks::ask_for(&mut arguments);
         }
 
-        let scratch = Scratch::new()?;
-        if let Some(fonts) = overlay::supply(&scratch, device)? {
+        if let Some(fonts) = overlay::supply_device(&scratch, device)? {
             arguments.add('F', fonts.to_string_lossy());
             options.font_dirs.push(fonts);
         }
@@ -107,8 +112,7 @@ impl Setup<'_> {
         let program = self.troff.clone().map_or_else(|| programs::find("troff"), Ok)?;
         let is_figure = arguments.values('m').any(|package| package == FIGURE);
         let folders = (&*source.files.own, &*source.files.included);
-        let mut troff =
-            Troff::new(program, arguments, &input, folders, scratch, options.thread_count())?;
+        let mut troff = Troff::new(program, arguments, &input, folders, scratch, threads)?;
         copies.into_iter().for_each(|(name, _)| troff.add_input(name));
         let (controls, warnings) = (paper::controls(&self.arguments), self.warnings.clone());
         Ok(Formatter { troff, source, facts, is_figure, controls, options, warnings })

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::galley::{Builder, Row, Tag, VBox};
+use super::galley::{Builder, Row, Tag};
 use super::glue::{Len, badness};
-use super::slug::{Fingerprint, SlugWriter, narrow};
+use super::slug::{Fingerprint, SlugWriter, narrow, word_space};
 use super::{Options, Weights};
 use crate::error::{Result, Warnings};
 use crate::reader::{Command, Input, Sink, read};
@@ -34,7 +34,7 @@ impl Paragraph {
     pub fn new(rows: Vec<Row>) -> Self {
         let mut text = Fingerprint::EMPTY;
         rows.iter().for_each(|row| row.add_text(&mut text));
-        Self { spaces: rows.iter().map(|row| word_space(&row.vbox)).collect(), rows, text }
+        Self { spaces: rows.iter().map(|row| word_space(&row.vbox.slugs)).collect(), rows, text }
     }
 
     fn widest(&self) -> Len {
@@ -89,24 +89,6 @@ impl Standard {
         let worse = other.badness(self.normal) - own.badness(self.normal);
         is_variant.then(|| LEAST_COST + 10 * worse.clamp(0, 1_000_000))
     }
-}
-
-/// The median word space of a line, and the number of them. Spaces after a sentence are wider,
-/// and those before a change of font are not measured.
-pub fn word_space(vbox: &VBox) -> (Len, usize) {
-    let (mut widths, mut count, mut spaced) = (Vec::with_capacity(32), 0, false);
-    for slug in &vbox.slugs {
-        slug.recording.scan(|command| {
-            match command {
-                Command::WordSpace => count += 1,
-                Command::Right(width) if spaced => widths.push(Len::from(width)),
-                _ => {}
-            }
-            spaced = command == Command::WordSpace;
-        });
-    }
-    let Some(last) = widths.len().checked_sub(1) else { return (0, 0) };
-    (*widths.select_nth_unstable(last / 2).1, count)
 }
 
 /// Reads a galley without making it up.

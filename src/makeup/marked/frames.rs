@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::makeup::glue::Len;
 use crate::makeup::protocol::is_directive;
-use crate::makeup::slug::{Cutter, Fingerprint, Finished, Span};
+use crate::makeup::slug::{Cutter, Fingerprint, Finished, Span, word_space};
 use crate::reader::mark::{Mark, Meaning, Part};
 use crate::reader::{Command, Sink};
 
@@ -177,11 +177,13 @@ impl Frames {
         self.depth > 0 && self.sprung.as_ref().is_some_and(|sprung| sprung.0 + 1 == self.list.len())
     }
 
-    fn line(&mut self, line: Finished, end: u64) {
+    fn line(&mut self, mut line: Finished, end: u64) {
         let (in_foot, count) = (self.in_foot(), self.list.len());
         let Some(frame) = self.list.last_mut() else { return };
         let Some(open) = self.open.last_mut().filter(|open| open.depth == self.depth) else {
             if self.depth == 0 {
+                // troff is still running, and the proof will need this.
+                line.slug.word_space = Some(word_space(std::slice::from_ref(&line.slug)));
                 frame.items.push(Item::Line(Box::new(line), end));
             } else if let Some(text) = line.extent.text.filter(|_| in_foot) {
                 let top = text.from - line.extent.before;

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::proof::{Line, Proof, Role, commonest};
 use crate::makeup::galley::TIED;
 use crate::makeup::glue::Len;
-use crate::makeup::variants::word_space;
+use crate::makeup::slug::word_space;
 
 /// Why no page may end above a line. If one has to, the first of these gives way first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -140,7 +140,7 @@ fn starts_block(above: &Line, line: &Line, least: Len) -> bool {
 
 /// Whether each line was spread to reach the margin, which shows that its paragraph goes on.
 fn adjusted(lines: &[Line]) -> Vec<bool> {
-    let spaces: Vec<(Len, usize)> = lines.iter().map(|line| word_space(&line.vbox)).collect();
+    let spaces: Vec<(Len, usize)> = lines.iter().map(|line| word_space(&line.vbox.slugs)).collect();
     let mut by_face = FxHashMap::<_, Vec<Len>>::default();
     for (line, space) in lines.iter().zip(&spaces).filter(|(_, space)| space.1 > 0) {
         by_face.entry(line.vbox.slugs.last().map(|slug| slug.face())).or_default().push(space.0);

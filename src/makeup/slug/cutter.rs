@@ -152,7 +152,7 @@ impl Cutter {
         (self.placed, self.others, self.longest_run) = (false, 0, 0);
         let (start, h, v) = self.start.take()?;
         let (recording, end) = (self.recorder.recording(), self.state.clone());
-        let slug = Slug { recording, start, end, h, v, origin: 0, rider: false };
+        let slug = Slug { recording, start, end, h, v, origin: 0, rider: false, word_space: None };
         Some(Finished { slug, extent, rule, blank })
     }
 

@@ -32,6 +32,29 @@ pub struct Slug {
     pub origin: Len,
     /// Whether it is a control that stood between lines.
     pub rider: bool,
+    /// Its [`word_space`], if that was measured while there was time to spare.
+    pub word_space: Option<(Len, usize)>,
+}
+
+/// The median word space of a line, and the number of them. Spaces after a sentence are wider,
+/// and those before a change of font are not measured.
+pub fn word_space(line: &[Slug]) -> (Len, usize) {
+    if let [Slug { word_space: Some(known), .. }] = line {
+        return *known;
+    }
+    let (mut widths, mut count, mut spaced) = (Vec::with_capacity(32), 0, false);
+    for slug in line {
+        slug.recording.scan(|command| {
+            match command {
+                Command::WordSpace => count += 1,
+                Command::Right(width) if spaced => widths.push(Len::from(width)),
+                _ => {}
+            }
+            spaced = command == Command::WordSpace;
+        });
+    }
+    let Some(last) = widths.len().checked_sub(1) else { return (0, 0) };
+    (*widths.select_nth_unstable(last / 2).1, count)
 }
 
 impl Slug {
