@@ -208,29 +208,6 @@ fn costs(folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The whole job for a novel in the installed ms, beside groff's to PostScript.
-fn steering(folder: &Path) -> Result<()> {
-    println!("\n| Novel, in ms | --makeup optimal | groff -Tps | Ratio |\n|---|---|---|---|");
-    for name in NOVELS {
-        let mut source = NamedTempFile::new()?;
-        std::io::copy(
-            &mut GzDecoder::new(std::fs::File::open(folder.join(format!("{name}.ms.gz")))?),
-            &mut source,
-        )?;
-        let run = |program: &str, arguments: &[&str]| {
-            let output =
-                Program::new(program).args(arguments).arg("-ms").arg(source.path()).output()?;
-            if output.status.success() { Ok(()) } else { Err(format!("{program} failed").into()) }
-        };
-        let [ours, groff] = race([
-            &|| run(env!("CARGO_BIN_EXE_tympan"), &["groff", "--makeup", "optimal"]),
-            &|| run("groff", &["-Tps"]),
-        ])?;
-        println!("| {name} | {ours:.0} ms | {groff:.0} ms | {:.1} |", ours / groff);
-    }
-    Ok(())
-}
-
 fn main() -> Result<()> {
     // cargo adds --bench.
     let Some(folder) = std::env::args().skip(1).find(|argument| !argument.starts_with("--")) else {
@@ -240,6 +217,5 @@ fn main() -> Result<()> {
         return Ok(());
     };
     table(Path::new(&folder))?;
-    costs(Path::new(&folder))?;
-    steering(Path::new(&folder))
+    costs(Path::new(&folder))
 }

@@ -22,7 +22,8 @@ for n in $(seq 10); do cat book; done > ten
 /// Each of these is left out if what it needs is missing.
 const OTHERS: &str = r#"
 page=$(man -L ru -w man) && case $page in */ru*) zcat -f "$page" > ru.1;; esac
-[ -f "$0/shop.ms.gz" ] && zcat "$0/shop.ms.gz" > shop.ms && groff -Z -Tps -ms shop.ms > shop-ps &&
+for novel in "$0"/*.ms.gz; do [ -f "$novel" ] && zcat "$novel" > "$(basename "$novel" .gz)"; done
+[ -f shop.ms ] && groff -Z -Tps -ms shop.ms > shop-ps &&
   "${PLAN9:-/usr/lib/plan9}/bin/troff" -ms shop.ms > shop-plan9"#;
 
 fn shell(script: &str, argument: &Path) -> bool {
@@ -31,7 +32,7 @@ fn shell(script: &str, argument: &Path) -> bool {
     status.is_ok_and(|status| status.success())
 }
 
-/// `novels` is the folder that has The Old Curiosity Shop.
+/// `novels` is the folder that has the novels.
 pub fn make(novels: &Path) -> io::Result<()> {
     fs::write("one.1", ONE_PAGE)?;
     if !shell(MANUALS, TYMPAN.as_ref()) {

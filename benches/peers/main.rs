@@ -3,8 +3,8 @@
 //!     cargo bench --bench peers [-- [FOLDER] [WORD...]]
 //!     cargo bench --bench peers -- build
 //!
-//! The folder holds `shop.ms.gz`, and words choose the rows whose jobs have them. A row whose
-//! input or peer is missing says so. docs/performance.md has the method.
+//! The folder holds the novels as `NAME.ms.gz`, and words choose the rows whose jobs have them. A
+//! row whose input or peer is missing says so. docs/performance.md has the method.
 
 mod build;
 mod inputs;
@@ -25,14 +25,17 @@ fn whole_commands(table: &Table) {
     same("bash(1)", "-man bash.1", 21, 1.1);
     same("book", "-man book.1", 9, 1.0);
     same("man(1) in Russian", "-k -t -man ru.1", 21, 1.8);
+    let steered = |name: &str, arguments: &str| {
+        let ours = format!("tympan groff --makeup optimal {arguments}");
+        let job = format!("{name}, `--makeup optimal`");
+        table.row([&job, "groff -Tps"], [&ours, &format!("groff -Tps {arguments}")], 15, 3.0);
+    };
+    steered("bash(1)", "-t -man bash.1");
+    for novel in ["alice", "wild", "grimm", "pride", "shop"] {
+        steered(novel, &format!("-ms {novel}.ms"));
+    }
     table.row(
-        ["bash(1), `--makeup optimal`", "groff -Tps"],
-        ["tympan groff --makeup optimal -t -man bash.1", "groff -Tps -t -man bash.1"],
-        15,
-        3.0,
-    );
-    table.row(
-        ["novel, `--spreads --variants -mpm`", "groff -Tps -ms"],
+        ["shop, `--spreads --variants -mpm`", "groff -Tps -ms"],
         ["tympan groff --spreads --variants -mpm shop.ms", "groff -Tps -ms shop.ms"],
         5,
         4.0,
@@ -51,7 +54,7 @@ fn driver(table: &Table) {
     };
     grops("book to PDF", "tympan book", "book-ps", 11, 0.25);
     grops("book to PostScript", "tympan -Tps book-ps", "book-ps", 11, 0.15);
-    grops("Plan 9's novel to PostScript", "tympan -Tps shop-plan9", "shop-ps", 11, 0.25);
+    grops("Plan 9's shop to PostScript", "tympan -Tps shop-plan9", "shop-ps", 11, 0.25);
     grops("one page of book", "tympan --positions 500 book", "book-ps", 5, 0.1);
     grops("a one-page stream to PDF", "tympan one", "one-ps", 101, 1.3);
     table.row(["a one-page stream to PDF", "gropdf -e"], ["tympan one", "gropdf -e one"], 15, 0.1);

@@ -97,6 +97,7 @@ impl Gatherer {
     pub fn gather(mut self, mut frames: Vec<Frame>) -> Proof {
         let last = frames.len().saturating_sub(1);
         let has_feet = frames.iter().any(|frame| frame.end.is_some());
+        self.proof.lines.reserve(frames.iter().map(|frame| frame.items.len()).sum());
         for (number, frame) in frames.iter_mut().enumerate() {
             (self.frame, self.v, self.lift, self.floated) = (number, frame.top, 0, None);
             let before = self.proof.lines.len();

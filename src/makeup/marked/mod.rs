@@ -86,6 +86,6 @@ impl Marked {
             proof.complain(warnings);
         }
         proof.review(&shape, options, outcome)?;
-        level::play(&self.held.recording(), &shifts, sink)
+        level::play(&self.held.into_recording(), &shifts, sink)
     }
 }

@@ -50,6 +50,11 @@ impl Recorder {
         Recording { records: self.records.as_slice().into(), line: self.first_line }
     }
 
+    /// The same without a copy, for a long one.
+    pub fn into_recording(self) -> Recording {
+        Recording { records: self.records.into(), line: self.first_line }
+    }
+
     #[inline(always)]
     pub fn push(&mut self, command: Command<'_>, line: u64) {
         match command {
