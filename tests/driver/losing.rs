@@ -170,7 +170,7 @@ fn a_signal_stops_troff_leaves_nothing_and_is_the_cause_of_death() {
                 .write("a", ".ds n stuck\n.sy touch started\n.so \\*n\n")
                 .shell("mkdir t; mkfifo stuck")
                 .quiet();
-            let mut command = std::process::Command::new(TYMPAN);
+            let mut command = heeding_signals();
             command
                 .args(["-U", "a", "-o", "a.pdf"])
                 .current_dir(folder.path(""))

@@ -385,3 +385,13 @@ impl Random {
         (self.0.wrapping_mul(0x2545_F491_4F6C_DD1D) >> 33) as usize % limit
     }
 }
+
+/// The program, as it would be started at a terminal. Under nohup or in a script's background, it
+/// would rightly ignore the signals that a test sends. Only GNU's env can undo that.
+pub fn heeding_signals() -> Command {
+    let undone = Command::new("env").args(["--default-signal", "true"]).output();
+    let mut command = Command::new("env");
+    command.args(undone.is_ok_and(|ran| ran.status.success()).then_some("--default-signal"));
+    command.arg(TYMPAN);
+    command
+}

@@ -98,9 +98,9 @@ fn a_full_disk_is_an_error_and_a_closed_pipe_a_quiet_stop() {
 #[test]
 #[cfg(target_os = "linux")]
 fn an_interrupted_run_leaves_no_file_behind() {
-    use std::process::{Command, Stdio};
+    use std::process::Stdio;
     let folder = Folder::new();
-    let mut command = Command::new(TYMPAN);
+    let mut command = heeding_signals();
     let mut child = command
         .args(["-o", "a.pdf"])
         .current_dir(folder.path(""))
