@@ -175,18 +175,37 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     bytes.utf8_chunks().map(lead).sum::<i64>() >= 0
 }
 
-/// The first place where Latin-1 gives what no word of a Western language has: a sign or a capital
-/// among small letters, or four accented letters running.
+/// A place where Latin-1 gives what no text in a Western language has.
 fn unlike_latin1(bytes: &[u8]) -> Option<usize> {
     let is_odd = |byte| {
         let c = western_character(byte);
         !c.is_ascii() && !c.is_lowercase() && !"’´·–—…\u{A0}\u{AD}".contains(c)
     };
-    let in_word = |three: &[u8]| {
-        three[0].is_ascii_lowercase() && is_odd(three[1]) && three[2].is_ascii_lowercase()
+    let is_unused = |&byte: &u8| !byte.is_ascii() && western_character(byte).is_control();
+    let is_strange = |three: &[u8]| match *three {
+        // Two kana of Shift JIS.
+        [first @ (0x82 | 0x83), 0x40..=0xFC, third] if first == third => true,
+        // A sign or a capital among small letters.
+        [b'a'..=b'z', middle, b'a'..=b'z'] => is_odd(middle),
+        _ => false,
     };
-    let running = || bytes.windows(4).position(|four| four.iter().all(|&byte| byte >= 0xC0));
-    bytes.windows(3).position(in_word).or_else(running)
+    let in_word = bytes.windows(3).position(is_strange);
+    in_word.or_else(|| foreign_run(bytes)).or_else(|| bytes.iter().position(is_unused))
+}
+
+/// The first run of bytes beyond ASCII with four letters or signs, which is a word of another script.
+/// Punctuation does not count, and a row of one sign is an ornament.
+fn foreign_run(bytes: &[u8]) -> Option<usize> {
+    let counts = |byte: &&u8| !"«»‹›‘’“”„¡¿·–—…\u{A0}\u{AD}".contains(western_character(**byte));
+    let mut start = 0;
+    for run in bytes.split(u8::is_ascii) {
+        let signs = Vec::from_iter(run.iter().filter(counts));
+        if signs.len() >= 4 && signs.iter().any(|sign| *sign != signs[0]) {
+            return Some(start);
+        }
+        start += run.len() + 1;
+    }
+    None
 }
 
 /// groff's own converter knows every encoding that the system does.
@@ -276,6 +295,26 @@ mod tests {
         let polish = b"by\xB3o";
         assert_eq!([read(polish, &[]).1, read(b"\xF0\xD2\xC9\xD7\xC5\xD4", &[]).1], [1, 1]);
         assert_eq!(read(polish, &["-mlatin2"]), (b"by\xB3o\n".into(), 0));
+    }
+
+    #[test]
+    fn nor_are_the_old_encodings_of_chinese_japanese_and_korean() {
+        let texts: [&[u8]; 5] = [
+            b"\xB0\xEF\xD6\xFA",         // GBK
+            b"\xB5\xB5\xBF\xF2\xB8\xBB", // EUC-KR
+            b"\xA4\xB3\xA4\xEC",         // EUC-JP
+            b"\x83e\x83X\x83g",          // Shift JIS katakana
+            b"\x95\x5C\x81\x42",         // and an ideograph with a full stop
+        ];
+        for text in texts {
+            assert_eq!(read(text, &[]).1, 1, "{text:?}");
+        }
+    }
+
+    #[test]
+    fn western_punctuation_and_ornaments_draw_no_warning() {
+        let text = b"\xAB\xA0\xC9t\xE9\x85\xA0\xBB \xB1\xBD\xB0 \xA4\xA4\xA4\xA4\xA4 \x82ja\x91";
+        assert_eq!(read(text, &[]).1, 0);
     }
 
     #[test]
