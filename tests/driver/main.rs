@@ -3,6 +3,7 @@
 mod ahead;
 mod arranging;
 mod browser;
+mod choosing_fonts;
 mod command_line;
 mod controls;
 mod devices;
