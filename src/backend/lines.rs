@@ -118,7 +118,14 @@ impl<S: Spelling> Lines<S> {
             self.close(out);
             out.append(&mut self.between);
         }
-        let mut settled = false;
+        // One width serves for all the spaces of a run; the few that differ get a kern.
+        if let Some(gap) = usual_gap(text, unit, spaced.then_some(pen)) {
+            let extra = nearest((gap - space) * 1000.0);
+            if self.word_space.is_none_or(|current| (current - extra).abs() > 1) {
+                self.widen_spaces(out, extra);
+            }
+        }
+        let space = space + self.word_space.unwrap_or(0) as f64 / 1000.0;
         let mut glyphs = &text.glyphs[..];
         // In a run that is read backward, a cluster's space is on its right.
         let mut owes_space = false;
@@ -137,16 +144,9 @@ impl<S: Spelling> Lines<S> {
             self.choose(out, code.font, text.size);
             let mut gap = f64::from(glyph.pen(text.size)) - pen;
             if after_space && spaced {
-                // The first space of a run sets the width of all; the few that differ get a kern.
-                let extra = nearest((gap - space) * 100.0) * 10;
-                if self.word_space.is_none_or(|current| !settled && (current - extra).abs() > 10) {
-                    self.widen_spaces(out, extra);
-                }
-                settled = true;
                 self.open(out);
                 out.push(SPACE);
-                let width = space + self.word_space.unwrap_or(0) as f64 / 1000.0;
-                (pen, gap) = (pen + width, gap - width);
+                (pen, gap) = (pen + space, gap - space);
             }
             if self.string.is_none() || S::IS_TEXT {
                 self.open(out);
@@ -180,20 +180,29 @@ impl<S: Spelling> Lines<S> {
             spaced = true;
             glyphs = rest;
             if code.font == first && !is_backward {
-                let space =
-                    self.word_space.filter(|_| settled).map(|extra| space + extra as f64 / 1000.0);
-                glyphs = &rest[plain(
-                    out,
-                    &rest[..rest.len().min(AT_ONCE)],
-                    &subsets.fonts[first as usize],
-                    unit,
-                    space,
-                    &mut pen,
-                )..];
+                let (next, font) =
+                    (&rest[..rest.len().min(AT_ONCE)], &subsets.fonts[first as usize]);
+                glyphs = &rest[plain(out, next, font, unit, space, &mut pen)..];
             }
         }
         self.pen = Some((run, pen)).filter(|_| !is_backward);
     }
+}
+
+/// The middle one of a run's first three word spaces, since one may end a sentence or have a kern.
+/// A run that goes on from a `pen` may begin with a space.
+fn usual_gap(text: &Text, unit: f64, pen: Option<f64>) -> Option<f64> {
+    let start = |glyph: &Glyph| f64::from(glyph.pen(text.size));
+    let first = &text.glyphs[0];
+    let leading = pen.filter(|_| first.after_space).map(|pen| start(first) - pen);
+    let spaced =
+        text.glyphs.windows(2).filter(|pair| pair[usize::from(!first.right_to_left)].after_space);
+    let gap =
+        |pair: &[Glyph]| start(&pair[1]) - start(&pair[0]) - f64::from(pair[0].shape.width) * unit;
+    let mut gaps = leading.into_iter().chain(spaced.map(gap));
+    let a = gaps.next()?;
+    let b = gaps.next().unwrap_or(a);
+    Some(gaps.next().map_or(a.min(b), |c| c.min(a.max(b)).max(a.min(b))))
 }
 
 const AT_ONCE: usize = 64;
@@ -207,10 +216,10 @@ fn plain(
     glyphs: &[Glyph],
     font: &Subset,
     unit: f64,
-    space: Option<f64>,
+    space: f64,
     pen: &mut f64,
 ) -> usize {
-    let spaces = [0.0, space.unwrap_or(f64::INFINITY)];
+    let spaces = [0.0, space];
     let (mut bytes, mut length, mut count, mut at) = ([SPACE; 2 * AT_ONCE], 0, 0, *pen);
     for glyph in glyphs {
         let space = spaces[usize::from(glyph.after_space)];
