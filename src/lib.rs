@@ -30,6 +30,7 @@
 
 mod ascii85;
 pub mod backend;
+mod deflate;
 mod device;
 mod environment;
 mod error;

@@ -2,10 +2,13 @@
 
 use std::io::Cursor;
 
+use png::chunk::IDAT;
 use png::{
-    BitDepth, ColorType, Decoder, DecodingError, DeflateCompression, Encoder, Filter,
-    PixelDimensions, Transformations, Unit,
+    BitDepth, ColorType, Decoder, DecodingError, DeflateCompression, Encoder, EncodingError,
+    Filter, PixelDimensions, Transformations, Unit,
 };
+
+use crate::deflate::{Matter, Zlib};
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1A\n";
 
@@ -19,22 +22,50 @@ pub struct Image<'a> {
     pub samples: &'a [u8],
 }
 
-/// A page has a `dpi`, and is packed at the quickest level that makes codes of its own; a picture has
-/// none, and is packed for size.
+/// How many bytes of a page are compressed together, which is what the processor's cache holds.
+const BAND: usize = 512 << 10;
+
+/// A page has a `dpi`, and is packed for speed; a picture has none, and is packed for size.
 pub fn encode(image: &Image<'_>, dpi: Option<f32>) -> Vec<u8> {
     if dpi.is_some() {
-        return encode_with(image, dpi, 2, Filter::NoFilter);
+        return file(image, dpi, |it| it.write_header()?.write_chunk(IDAT, &unfiltered(image)));
     }
+    let with = |level: u8, filter: Filter| {
+        file(image, None, |mut encoder| {
+            encoder.set_deflate_compression(DeflateCompression::Level(level));
+            encoder.set_filter(filter);
+            encoder.write_header()?.write_image_data(image.samples)
+        })
+    };
     if image.samples.len() > 16 << 20 {
-        return encode_with(image, None, 3, Filter::Adaptive);
+        return with(3, Filter::Adaptive);
     }
     // Photographs pack better with filters, and drawings without.
-    let [filtered, plain] =
-        [Filter::Adaptive, Filter::NoFilter].map(|filter| encode_with(image, None, 6, filter));
+    let [filtered, plain] = [Filter::Adaptive, Filter::NoFilter].map(|filter| with(6, filter));
     if filtered.len() < plain.len() { filtered } else { plain }
 }
 
-fn encode_with(image: &Image<'_>, dpi: Option<f32>, level: u8, filter: Filter) -> Vec<u8> {
+/// The compressed rows, each after the byte that says it has no filter.
+fn unfiltered(image: &Image<'_>) -> Vec<u8> {
+    let stride = (image.width as usize * image.bits).div_ceil(8).max(1);
+    let (mut stream, mut band) = (Zlib::new(Matter::Pixels), Vec::new());
+    for rows in image.samples.chunks(BAND.next_multiple_of(stride)) {
+        band.clear();
+        band.reserve(rows.len() + rows.len() / stride);
+        for row in rows.chunks(stride) {
+            band.push(0);
+            band.extend_from_slice(row);
+        }
+        stream.add(&band);
+    }
+    stream.finish()
+}
+
+fn file(
+    image: &Image<'_>,
+    dpi: Option<f32>,
+    write: impl FnOnce(Encoder<'_, &mut Vec<u8>>) -> Result<(), EncodingError>,
+) -> Vec<u8> {
     let mut file = Vec::new();
     let mut encoder = Encoder::new(&mut file, image.width, image.height);
     encoder.set_depth(if image.bits == 1 { BitDepth::One } else { BitDepth::Eight });
@@ -48,10 +79,8 @@ fn encode_with(image: &Image<'_>, dpi: Option<f32>, level: u8, filter: Filter) -
         yppu: n,
         unit: Unit::Meter,
     }));
-    encoder.set_deflate_compression(DeflateCompression::Level(level));
-    encoder.set_filter(filter);
     // The sizes agree and the output is memory, so there is nothing to fail.
-    drop(encoder.write_header().and_then(|mut writer| writer.write_image_data(image.samples)));
+    drop(write(encoder));
     file
 }
 

@@ -23,7 +23,7 @@ const LAYERS: &[&[&str]] = &[
     &["files", "output", "environment"],
     &["leftovers", "ledger"],
     &["error"],
-    &["text", "ascii85", "parallel"],
+    &["text", "ascii85", "deflate", "parallel"],
 ];
 
 /// What a module must not use although it lies below.

@@ -2,46 +2,30 @@
 
 use std::io::{BufWriter, Write};
 
-use flate2::{Compress, Compression, FlushCompress};
 use pdf_writer::{Chunk, Filter, Name, Obj, Ref, Settings, Str};
 
 use crate::backend::{Encoding, Stream};
+use crate::deflate::{Matter, Zlib};
 use crate::error::{Error, Result};
 
-/// On pages of text, the higher levels take half as long again to save under 2%.
-const LEVEL: u32 = 3;
-
-/// A compressor that is kept, since setting one up costs as much as a page does.
+/// Compresses streams, unless the file is to be read by eye.
+#[derive(Clone)]
 pub struct Deflater {
     enabled: bool,
-    state: Option<Compress>,
-}
-
-impl Clone for Deflater {
-    fn clone(&self) -> Self {
-        Self::new(self.enabled)
-    }
 }
 
 impl Deflater {
     pub fn new(enabled: bool) -> Self {
-        Self { enabled, state: None }
+        Self { enabled }
     }
 
-    pub fn deflate(&mut self, data: &[u8]) -> Vec<u8> {
+    pub fn deflate(&self, data: &[u8]) -> Vec<u8> {
         if !self.enabled {
             return data.to_vec();
         }
-        self.state.iter_mut().for_each(Compress::reset);
-        let state = self.state.get_or_insert_with(|| Compress::new(Compression::new(LEVEL), true));
-        let mut out = Vec::with_capacity(data.len() / 2 + 64);
-        while state
-            .compress_vec(&data[state.total_in() as usize..], &mut out, FlushCompress::Finish)
-            .is_ok_and(|status| status != flate2::Status::StreamEnd)
-        {
-            out.reserve(out.len());
-        }
-        out
+        let mut stream = Zlib::new(Matter::Text);
+        stream.add(data);
+        stream.finish()
     }
 }
 

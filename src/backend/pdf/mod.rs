@@ -86,7 +86,6 @@ impl Pdf {
         while let Some(streams) = self.pool.next()? {
             self.write_streams(streams)?;
         }
-        // With the file's own compressor, a short document sets up only one.
         for (object, content) in std::mem::take(&mut self.batch) {
             self.file.stream_as(object, &content, |_| {})?;
         }
