@@ -190,7 +190,27 @@ fn unlike_latin1(bytes: &[u8]) -> Option<usize> {
         _ => false,
     };
     let in_word = bytes.windows(3).position(is_strange);
-    in_word.or_else(|| foreign_run(bytes)).or_else(|| bytes.iter().position(is_unused))
+    (in_word.or_else(|| foreign_run(bytes)).or_else(|| bytes.iter().position(is_unused)))
+        .or_else(|| stand_in(bytes))
+}
+
+/// The first letter that stands in for one of Latin-2 or Latin-5. Each is at home in some Western
+/// language, but not among the other accents of this text.
+fn stand_in(bytes: &[u8]) -> Option<usize> {
+    // The stand-ins; the accents that must all be there; and those of which none may be.
+    const LANGUAGES: [[&str; 3]; 4] = [
+        ["õû", "áéö", "ãçè"],  // Hungarian's ő and ű
+        ["ýþð", "ü", "áíóæ"],  // Turkish's ı, ş and ğ
+        ["þº", "ãî", "çõé"],   // Romanian's ţ and ş
+        ["øì", "áíý", "åæðò"], // Czech's ř and ě
+    ];
+    let mut has = [false; 256];
+    bytes.iter().for_each(|&byte| has[usize::from(byte)] = true);
+    let has = |letter: char| has[letter as usize];
+    LANGUAGES.iter().find_map(|[stand_ins, all, none]| {
+        let fits = all.chars().all(has) && !none.chars().any(has);
+        fits.then(|| bytes.iter().position(|&byte| stand_ins.contains(char::from(byte))))?
+    })
 }
 
 /// The first run of bytes beyond ASCII with four letters or signs, which is a word of another script.
@@ -308,6 +328,24 @@ mod tests {
         ];
         for text in texts {
             assert_eq!(read(text, &[]).1, 1, "{text:?}");
+        }
+    }
+
+    #[test]
+    fn nor_are_languages_whose_letters_all_look_like_western_ones() {
+        let warnings = |text: &str| read(&Vec::from_iter(text.chars().map(|c| c as u8)), &[]).1;
+        for misread in ["elsõ könyvtár és", "çýktý türü", "cãtre þarã în", "pøíklad má být"]
+        {
+            assert_eq!(warnings(misread), 1, "{misread}");
+        }
+        for western in [
+            "opções já é não Gödel",
+            "sûr à côté très Gödel Bogotá",
+            "õhtu töö ära",
+            "það er nýtt á Zürich",
+            "nýggj føroysk á í við",
+        ] {
+            assert_eq!(warnings(western), 0, "{western}");
         }
     }
 
