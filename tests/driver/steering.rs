@@ -354,6 +354,20 @@ fn contents_have_the_numbers_of_the_new_pages() {
 }
 
 #[test]
+fn a_sentence_that_ends_in_a_colon_stays_with_its_display() {
+    if !have("groff") {
+        return;
+    }
+    let source = story(&MAN, 200, |_| ":\n.IP\noven \\-rye".to_owned());
+    let parted = |arguments| {
+        let pages = set(&source, arguments);
+        pages.text().iter().filter(|page| page[page.len() - 1].1.ends_with(':')).count()
+    };
+    assert!(parted("-man") > 2);
+    assert_eq!(parted("--makeup optimal -man"), 0);
+}
+
+#[test]
 fn no_tag_table_head_or_last_row_is_left_alone() {
     // Each length of filler puts the foot of the first page somewhere else in what follows.
     for filler in (44..54).filter(|_| have("groff")) {

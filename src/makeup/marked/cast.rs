@@ -19,8 +19,10 @@ use crate::reader::mark::Part;
 
 /// The default tolerance lets a space grow by this many times its stretch.
 const TOLERATED: Len = 3;
-/// The cost of a break after a hyphen, and of one in a table or a display.
+/// The cost of a break after a hyphen, after a paragraph whose colon announces what follows, and in
+/// a table or a display.
 const HYPHEN: i32 = 2000;
+const ANNOUNCED: i32 = 2000;
 const INSIDE: i32 = 150;
 /// A new plan keeps to the breaks that have worked, where it can: each other is a new risk.
 const PROVEN: i32 = -3000;
@@ -82,8 +84,12 @@ fn rigid(height: Len, layout: &Arc<Layout>) -> Row {
 
 /// The row of a line that follows `above`.
 pub fn row(line: &Line, above: Option<&Line>, layout: &Arc<Layout>) -> Row {
-    let hyphen = if above.is_some_and(|above| above.hyphenated) { HYPHEN } else { 0 };
-    let free = hyphen + if line.rigid { INSIDE } else { 0 };
+    let after = match above {
+        Some(above) if above.hyphenated => HYPHEN,
+        Some(above) if above.ends_in_colon && above.closes => ANNOUNCED,
+        _ => 0,
+    };
+    let free = after + if line.rigid { INSIDE } else { 0 };
     Row {
         penalty: if line.eject { FORCED } else { line.tie.map_or(free, |tie| tie.penalty()) },
         ragged: line.eject,

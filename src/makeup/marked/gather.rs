@@ -311,6 +311,7 @@ impl Gatherer {
             vbox: Arc::new(VBox { slugs: vec![slug], ..vbox }),
             blank: extent.text.is_none() && extent.drawn.is_none(),
             hyphenated: extent.hyphenated,
+            ends_in_colon: extent.ends_in_colon,
             ..Line::default()
         };
         line.role = match self.within {
@@ -379,6 +380,7 @@ impl Gatherer {
                     line.clearance = Some(0);
                 }
                 (line.role, line.hyphenated, line.blank) = (other.role, other.hyphenated, false);
+                line.ends_in_colon = other.ends_in_colon;
             }
             (line.bottom, line.stream.1) = (line.bottom.max(other.bottom), other.stream.1);
             let (vbox, other) = (Arc::make_mut(&mut line.vbox), Arc::unwrap_or_clone(other.vbox));

@@ -71,6 +71,7 @@ pub struct Line {
     pub need: Len,
     pub firm_need: Len,
     pub hyphenated: bool,
+    pub ends_in_colon: bool,
     /// Whether it has no ink, and whether it ends with such a line.
     pub blank: bool,
     pub ends_blank: bool,

@@ -58,7 +58,7 @@ impl Cutter {
         match command {
             Command::Right(_) | Command::WordSpace => self.recorder.push(command, line),
             Command::Word { .. } | Command::Char(_) | Command::RightChar(..) => {
-                self.extent.hyphenated = false;
+                self.ends_with(command);
                 self.recorder.push(command, line);
             }
             Command::H(h) if !self.unmarked => {
@@ -202,7 +202,19 @@ impl Cutter {
         Span::grow(&mut self.extent.text, Span::at(self.v));
         self.extent.light = self.extent.light || !self.state.is_bold();
         self.run.get_or_insert(self.recorder.len());
-        self.extent.hyphenated = command == Command::Named(b"hy");
+        self.ends_with(command);
+    }
+
+    /// Takes note of the last text so far.
+    #[inline(always)]
+    fn ends_with(&mut self, command: Command<'_>) {
+        self.extent.hyphenated = matches!(command, Command::Named(b"hy"));
+        self.extent.ends_in_colon = matches!(
+            command,
+            Command::Word { text: [.., b':'], .. }
+                | Command::Char(b":")
+                | Command::RightChar(_, b":")
+        );
     }
 
     fn draw(&mut self, draw: Draw<'_>, line: u64) {

@@ -104,6 +104,7 @@ pub struct Extent {
     pub across: Option<Span>,
     pub picture: Option<PictureSide>,
     pub hyphenated: bool,
+    pub ends_in_colon: bool,
     /// Whether any of its text is not bold.
     pub light: bool,
 }
