@@ -229,7 +229,8 @@ fn adapters_mark_each_part_and_move_no_glyph() {
             .shell(&format!("tympan groff -Z --report r -{arguments} doc"))
             .text();
         let line = source.lines().position(|line| line.starts_with("First2 ")).unwrap();
-        has(&marked, &format!(" begin paragraph #{line} doc\n"));
+        let indent = if package.name == "ms" { " 25000" } else { "" };
+        has(&marked, &format!(" begin paragraph{indent} #{line} doc\n"));
     }
 }
 

@@ -113,8 +113,10 @@ impl Event {
             Meaning::End(Part::Head | Part::Foot, ..) => Self::Trap(false),
             Meaning::Begin(Part::Title, _) => Self::Title,
             Meaning::Begin(Part::Heading, level) => Self::Heading(level.max(1)),
-            Meaning::Begin(Part::Paragraph | Part::Display, _)
-            | Meaning::End(Part::Title | Part::Display, ..) => Self::Paragraph(0.0),
+            Meaning::Begin(Part::Paragraph, indent) => Self::Paragraph(points(indent)),
+            Meaning::Begin(Part::Display, _) | Meaning::End(Part::Title | Part::Display, ..) => {
+                Self::Paragraph(0.0)
+            }
             Meaning::Begin(Part::List, _) => Self::List(true),
             Meaning::End(Part::List, ..) => Self::List(false),
             Meaning::Begin(Part::Item, _) => Self::Item,

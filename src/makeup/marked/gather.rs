@@ -215,7 +215,11 @@ impl Gatherer {
         self.source = mark.source.clone().or(self.source.take());
         let starts = matches!(mark.meaning, Meaning::Begin(..) | Meaning::Space(_));
         if starts || matches!(mark.meaning, Meaning::End(..)) {
-            next.signature = hash_of((next.signature, &mark.meaning));
+            next.signature = match mark.meaning {
+                // The space above a paragraph does not depend on its indent.
+                Meaning::Begin(Part::Paragraph, _) => hash_of((next.signature, Part::Paragraph)),
+                _ => hash_of((next.signature, &mark.meaning)),
+            };
             next.parted = true;
         }
         if let Some(name) = mark.name.as_ref().filter(|_| starts) {
