@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::Arguments;
 use super::source::Text;
 use super::source::survey::Survey;
-use super::source::syntax::{request, words};
+use super::source::syntax::{lines, request, words};
 use crate::interpret::manual_key;
 
 /// The packages that have adapters, as `-m` names them.
@@ -49,5 +49,5 @@ pub fn manuals(texts: &[Text]) -> BTreeSet<String> {
         let mut words = words(rest);
         Some(manual_key(&format!("{}({})", words.next()?, words.next()?)))
     };
-    texts.iter().flat_map(|text| text.body().lines()).filter_map(title).collect()
+    texts.iter().flat_map(|text| lines(text.body())).filter_map(title).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::syntax::{is_computed, request, uncommented};
+use super::syntax::{is_computed, lines, request, uncommented};
 
 /// What will read the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +44,7 @@ pub fn mentions(text: &str) -> Vec<Mention> {
     let offset = |part: &str| part.as_ptr().addr() - text.as_ptr().addr();
     let range = |part: &str| offset(part)..offset(part) + part.len();
     let (mut found, mut block) = (Vec::new(), None);
-    for (number, line) in (1..).zip(text.split_inclusive('\n')) {
+    for (number, line) in (1..).zip(lines(text)) {
         let mut add =
             |kind, name| found.push(Mention { kind, line: number, whole: range(line), name });
         let Some((word, rest)) = request(line) else {

@@ -1,6 +1,8 @@
 //! What a source needs: which macro package, and which preprocessors.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
 
 use super::syntax::{placed_lines, request, uncommented, words};
 use super::{Origin, Source, Text};
@@ -45,7 +47,7 @@ pub struct Need {
 #[derive(Default)]
 pub struct Survey<'a> {
     /// How often each macro is called that the source does not define.
-    calls: BTreeMap<&'a str, usize>,
+    calls: FxHashMap<&'a str, usize>,
     defined: BTreeSet<&'a str>,
     /// The macro files that it loads, without `.tmac`.
     loaded: BTreeSet<&'a str>,

@@ -1,5 +1,15 @@
 //! As much of troff's syntax as it takes to look through a source without running it.
 
+/// The lines of a text with their ends, which are found faster than by `split_inclusive`.
+pub fn lines(mut text: &str) -> impl Iterator<Item = &str> + Clone {
+    std::iter::from_fn(move || {
+        let line;
+        let end = memchr::memchr(b'\n', text.as_bytes()).map_or(text.len(), |end| end + 1);
+        (line, text) = text.split_at(end);
+        (end > 0).then_some(line)
+    })
+}
+
 /// The name and the rest of a control line.
 pub fn request(line: &str) -> Option<(&str, &str)> {
     let text = line.strip_prefix(['.', '\''])?.trim_start_matches([' ', '\t']);
@@ -55,7 +65,7 @@ pub fn placed_lines<'a>(
     name: &'a str,
 ) -> impl Iterator<Item = (&'a str, (&'a str, u64))> + Clone {
     let mut next = (name, 1);
-    text.split_inclusive('\n').map(move |line| {
+    lines(text).map(move |line| {
         let place = next;
         next = match line_mark(line) {
             // A preprocessor calls its input `-`.
