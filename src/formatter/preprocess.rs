@@ -61,6 +61,22 @@ impl Preprocessor {
         }
     }
 
+    /// Whether a line could be a statement that makes it draw something.
+    pub fn might_draw(&self, line: &str) -> bool {
+        let openers = match self.name {
+            "pic" => {
+                "arc arrow begin box circle copy define ellipse for if line move plot spline sprintf"
+            }
+            "grn" => "file",
+            _ => return true,
+        };
+        // A statement may have a label, or be in brackets. In pic it may also be a string.
+        line.split([';', ':', '[', '{']).map(str::trim_start).any(|statement| {
+            let word = statement.split(|c: char| !c.is_alphanumeric() && c != '_').next();
+            statement.starts_with('"') || openers.split(' ').any(|opener| Some(opener) == word)
+        })
+    }
+
     /// Whether a text is its output, which opens by making sure that its macros are defined.
     pub fn has_read(&self, text: &str) -> bool {
         let sign = format!("if !d{0} .ds {0}\n", self.start);

@@ -30,6 +30,9 @@ fn the_package_and_preprocessors_are_found_and_give_groffs_pages() {
             (".mso www.tmac\n.SH\nA\n.LP\n.ULS\n.LI\na\n.LI\nb\n.LI\nc\n.ULE\n", "-ms"),
             (".ds d own\n.so \\*d\n.H a\n", ""),
             ("just words\n", ""),
+            (".de PS\n.nf\n..\n.PS\n\\fBint\\fP lines(\nchar *box);\n.PE\n", ""),
+            (".de PS\n.sp\n..\na\n.PS\n.ft B\nboxwid = 1; A: box\n.PE\n", "-p"),
+            (".de GS\n.sp\n..\n.GS\nglossary\n.GE\n", ""),
         ] {
             let ran = folder.write("a", source).shell("gzip -f a && tympan -v -Tpng --dpi 40 a.gz");
             let said = ran.err.trim_end().replace(" -Tpdf", "");

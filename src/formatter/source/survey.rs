@@ -123,10 +123,13 @@ impl<'a> Survey<'a> {
             let Some(preprocessor) = opened.filter(is_block) else { continue };
             // The first line that is no comment shows whether the block has been through already.
             let (mut first, mut after, mut has_molecule) = (None, lines.clone(), false);
+            // A source that defines the opening macro may mean something else by it.
+            let mut is_meant = rest.starts_with('<') || !self.defined.contains(name);
             let is_whole = rest.starts_with('<')
                 || after.any(|(line, _)| {
                     let name = request(line).map(|(name, _)| name);
                     first = first.or((name != Some("")).then_some(line));
+                    is_meant = is_meant || name.is_none() && preprocessor.might_draw(line);
                     has_molecule |= line.split_whitespace().eq(["begin", "chem"]);
                     name.is_some_and(|name| preprocessor.closes(name))
                 });
@@ -135,6 +138,10 @@ impl<'a> Survey<'a> {
                 continue;
             }
             lines = after;
+            if !is_meant {
+                self.has_text = true;
+                continue;
+            }
             let chem = PREPROCESSORS.iter().find(|it| has_molecule && it.name == "chem");
             let preprocessor = chem.unwrap_or(preprocessor);
             self.has_text |= !preprocessor.makes_figures;
