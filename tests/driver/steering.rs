@@ -205,7 +205,7 @@ fn adapters_mark_each_part_and_move_no_glyph() {
             if parts.contains("figure") { [FIGURE, EQUATION].concat() } else { String::new() };
         let source = story(package, 30, |number| match number {
             // The requests that the marking macros stand in for must still take their arguments.
-            9 => "\n'sp (1v + 2p)\n.ne 3\n.hy 2\n.bp 7".to_owned(),
+            9 => "\n'sp (1v + 2p)\n.ne 3\n.ne 1vu\n.ne 2 lines\n.hy 2\n.bp 7".to_owned(),
             3 => format!("{note}\n{sample}{TABLE}{figures}{}", package.paragraph),
             _ => String::new(),
         });
